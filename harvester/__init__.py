@@ -1,0 +1,1 @@
+"""How records arrive, are kept and go out again."""

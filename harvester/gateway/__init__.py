@@ -1,0 +1,1 @@
+"""The catalogue served over SRU and Z39.50."""

@@ -1,0 +1,1 @@
+"""Harvesting, rescoring and link checks, and what runs them."""

@@ -1,0 +1,103 @@
+"""What every protocol client takes and gives."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from quality.language import Text
+from quality.marc.reading import RawRecord
+
+
+class Protocol(StrEnum):
+    """How a source's records are fetched."""
+
+    SRU = "sru"
+    Z3950 = "z3950"
+    OAIPMH = "oaipmh"
+    FOLDER = "folder"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endpoint:
+    """Where a source is and how to talk to it. `None` leaves a choice to the client."""
+
+    protocol: Protocol
+    url: str
+    queries: tuple[str, ...] = ()
+    """Queries that together cover the source; for OAI-PMH, sets. With none, all records are asked for."""
+    changed_query: str | None = None
+    """The query for records changed since `{since}` (YYYYMMDD), which makes incremental runs possible."""
+    encoding: str | None = None
+    query_encoding: str | None = None
+    schema: str | None = None
+    """SRU's record schema, OAI-PMH's metadata prefix or Z39.50's record syntax."""
+    version: str | None = None
+    query_type: str | None = None
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
+    page_size: int = 500
+    pause: float = 0.0
+    """Seconds between pages."""
+    connect_timeout: float = 15.0
+    read_timeout: float = 120.0
+    """Seconds for one whole reply."""
+    run_timeout: float = 12 * 3600.0
+    retries: int = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Errand:
+    """What one run asks of a client."""
+
+    since: datetime | None = None
+    """When the last complete run started, for an incremental run; `None` for a full one."""
+    checkpoint: Mapping[str, Any] | None = None
+    """The last stored page's checkpoint, if an interrupted run is being resumed."""
+    memory: Mapping[str, Any] = field(default_factory=dict)
+    """What the client asked to have remembered in earlier runs."""
+    stop: threading.Event = field(default_factory=threading.Event)
+    """Once set, the client waits no longer and raises `StoppedError` instead of asking for another page."""
+
+
+@dataclass(slots=True)
+class Arrival:
+    """A record as received or, with no `raw`, word that the record `remote_id` was deleted."""
+
+    raw: RawRecord | None
+    remote_id: str | None = None
+
+
+@dataclass(kw_only=True)
+class Page:
+    """What is stored in one transaction. Pages may overlap: a record that comes twice is counted once."""
+
+    arrivals: list[Arrival]
+    checkpoint: dict[str, Any] = field(default_factory=dict)
+    """JSON from which the client can go on after this page."""
+    total: int | None = None
+    """How many records the run expects, as far as is known."""
+    gaps: list[Text] = field(default_factory=list)
+    """Reasons why records were missed. Any one makes the run incomplete."""
+    warnings: list[Text] = field(default_factory=list)
+    memory: dict[str, Any] | None = None
+    """JSON that replaces `Errand.memory` for later runs."""
+    starts_file: bool = False
+    """Whether a new file begins here, so that a 001 seen before is a newer version and not a clash."""
+
+
+@dataclass(kw_only=True)
+class Probe:
+    """What a connection test found."""
+
+    proposed: Endpoint
+    """Settings that were seen to work."""
+    server: str | None = None
+    version: str | None = None
+    hits: int | None = None
+    schemas: list[str] = field(default_factory=list)
+    encoding: str | None = None
+    sample: RawRecord | None = None
+    notes: list[Text] = field(default_factory=list)

@@ -1,0 +1,1 @@
+"""Invented libraries and records for the demo, tests and benchmarks."""

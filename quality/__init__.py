@@ -1,0 +1,1 @@
+"""Judges one record, with no database and no network."""

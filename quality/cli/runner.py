@@ -1,0 +1,106 @@
+"""What every command shares: the language, the output streams, and errors as one line."""
+
+import io
+import os
+import sys
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from quality.errors import SvodError
+from quality.language import LANGUAGES, Text
+
+_ABOUT = Text(
+    "Svod harvests RUSMARC records, scores them against the minimum set and shows what to fix.",
+    "«Свод» собирает записи RUSMARC, сверяет их с обязательным минимумом и показывает, что исправить.",
+)
+_LANG_HELP = Text("Language of messages: ru or en.", "Язык сообщений: ru или en.")
+_VERSION_HELP = Text("Print the version.", "Показать версию.")
+_UNKNOWN_LANGUAGE = Text("--lang takes ru or en.", "--lang принимает значение ru или en.")
+_SYSTEM_ERROR = Text(
+    "Cannot use {path}: {cause}. Check the path, the rights to it and the free space.",
+    "Не удаётся использовать {path}: {cause}. Проверьте путь, права доступа и свободное место.",
+)
+_OUTPUT = Text("the output", "вывод")
+
+
+def choose_language(arguments: list[str]) -> list[str]:
+    """Apply `--lang`, wherever it stands, and return the other arguments.
+
+    This comes before the commands are imported, because their help texts are chosen then. The choice
+    goes into the environment so that threads and child processes speak the same language.
+    """
+    _write_utf8()
+    rest: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word == "--":
+            return [*rest, word, *words]
+        name, _, value = word.partition("=")
+        if name != "--lang":
+            rest.append(word)
+            continue
+        language = value or next(words, "")
+        if language not in LANGUAGES:
+            _fail(SvodError(_UNKNOWN_LANGUAGE))
+        os.environ["SVOD_LANG"] = language
+    return rest
+
+
+def new_app() -> typer.Typer:
+    """The root command, with the options that belong to no subcommand."""
+    app = typer.Typer(help=_ABOUT(), no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def options(
+        lang: Annotated[str | None, typer.Option(help=_LANG_HELP())] = None,
+        version: Annotated[
+            bool, typer.Option("--version", help=_VERSION_HELP(), is_eager=True, callback=_print_version)
+        ] = False,
+    ) -> None:
+        """Declared for `--help`: `choose_language` and `_print_version` have acted on these already."""
+
+    return app
+
+
+def command_names(app: typer.Typer) -> set[str]:
+    """The first words of the commands that `app` answers."""
+    names = {command.name for command in app.registered_commands if command.name}
+    for group in app.registered_groups:
+        if isinstance(group.name, str):
+            names.add(group.name)
+        elif group.typer_instance:
+            names |= command_names(group.typer_instance)
+    return names
+
+
+def run(app: typer.Typer, arguments: list[str]) -> None:
+    """Run a command, turning what a person can mend into one line and an exit status."""
+    try:
+        app(arguments, prog_name="svod")
+    except SvodError as error:
+        _fail(error)
+    except OSError as error:
+        path = Path(error.filename) if isinstance(error.filename, str) else _OUTPUT
+        _fail(SvodError(_SYSTEM_ERROR.fill(path=path, cause=error.strerror or error)))
+
+
+def _fail(error: SvodError) -> NoReturn:
+    print(f"svod: {error}", file=sys.stderr)
+    sys.exit(error.exit_status)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version  # Slow to import, and seldom needed.
+
+        print(f"svod {version('svod')}")
+        raise typer.Exit
+
+
+def _write_utf8() -> None:
+    """A redirected stream on Windows, or under an ASCII locale, could not hold Russian otherwise."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
