@@ -1,0 +1,5 @@
+"""The commands that need no catalogue."""
+
+import typer
+
+app = typer.Typer()
