@@ -1,0 +1,260 @@
+"""The catalogue's tables."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+WORDS = sa.String().with_variant(sa.String(collation="C"), "postgresql")
+BIG_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def upgrade() -> None:
+    op.create_table(
+        "element_counts",
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("element", WORDS, nullable=False),
+        sa.Column("asked", sa.BigInteger(), nullable=False),
+        sa.Column("missing", sa.BigInteger(), nullable=False),
+        sa.Column("invalid", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("institution_id", "record_class", "element", name=op.f("pk_element_counts")),
+    )
+    op.create_table(
+        "institutions",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("code", WORDS, nullable=False),
+        sa.Column("name", WORDS, nullable=False),
+        sa.Column("paused", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("removed_at", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_institutions")),
+    )
+    op.create_index(
+        "uq_institutions_code",
+        "institutions",
+        ["code"],
+        unique=True,
+        sqlite_where=sa.text("removed_at IS NULL"),
+        postgresql_where=sa.text("removed_at IS NULL"),
+    )
+    op.create_table(
+        "options",
+        sa.Column("name", WORDS, nullable=False),
+        sa.Column("value", sa.String(), nullable=True),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_options")),
+    )
+    op.create_table(
+        "rule_snapshots",
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("rule", WORDS, nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("severity", WORDS, nullable=False),
+        sa.Column("records", sa.BigInteger(), nullable=False),
+        sa.Column("findings", sa.BigInteger(), nullable=False),
+        sa.Column("would_pass", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint(
+            "institution_id", "day", "rule", "record_class", "severity", name=op.f("pk_rule_snapshots")
+        ),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "rule_versions",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("digest", WORDS, nullable=False),
+        sa.Column("profile_name", WORDS, nullable=False),
+        sa.Column("reason", WORDS, nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_rule_versions")),
+    )
+    op.create_table(
+        "run_changes",
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("rule", WORDS, nullable=False),
+        sa.Column("severity", WORDS, nullable=False),
+        sa.Column("new", sa.BigInteger(), nullable=False),
+        sa.Column("fixed", sa.BigInteger(), nullable=False),
+        sa.Column("withdrawn", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("run_id", "rule", "severity", name=op.f("pk_run_changes")),
+    )
+    op.create_table(
+        "sightings",
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.PrimaryKeyConstraint("source_id", "record_id", name=op.f("pk_sightings")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "snapshots",
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("records", sa.BigInteger(), nullable=False),
+        sa.Column("scored", sa.BigInteger(), nullable=False),
+        sa.Column("passing", sa.BigInteger(), nullable=False),
+        sa.Column("score_sum", sa.BigInteger(), nullable=False),
+        sa.Column("errors", sa.BigInteger(), nullable=False),
+        sa.Column("warnings", sa.BigInteger(), nullable=False),
+        sa.Column("advice", sa.BigInteger(), nullable=False),
+        sa.Column("records_with_errors", sa.BigInteger(), nullable=False),
+        sa.Column("records_with_warnings", sa.BigInteger(), nullable=False),
+        sa.Column("records_with_advice", sa.BigInteger(), nullable=False),
+        sa.Column("errors_new", sa.BigInteger(), nullable=False),
+        sa.Column("errors_fixed", sa.BigInteger(), nullable=False),
+        sa.Column("errors_withdrawn", sa.BigInteger(), nullable=False),
+        sa.Column("errors_rescored", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("institution_id", "day", "record_class", name=op.f("pk_snapshots")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "source_counts",
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("rule", WORDS, nullable=False),
+        sa.Column("records", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("source_id", "record_class", "rule", name=op.f("pk_source_counts")),
+    )
+    op.create_table(
+        "sources",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", WORDS, nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("endpoint", sa.String(), nullable=True),
+        sa.Column("password", WORDS, nullable=True),
+        sa.Column("schedule", WORDS, nullable=True),
+        sa.Column("timezone", WORDS, nullable=True),
+        sa.Column("full_every_days", sa.Integer(), nullable=False),
+        sa.Column("paused", sa.Boolean(), nullable=False),
+        sa.Column("published", sa.Boolean(), nullable=False),
+        sa.Column("memory", sa.String(), nullable=True),
+        sa.Column("scheduled_until", sa.DateTime(), nullable=False),
+        sa.Column("configured_at", sa.DateTime(), nullable=False),
+        sa.Column("held_withdrawals", sa.Integer(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("removed_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["institution_id"], ["institutions.id"], name=op.f("fk_sources_institution_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_sources")),
+    )
+    op.create_index(op.f("ix_sources_institution_id"), "sources", ["institution_id"], unique=False)
+    op.create_index(
+        "uq_sources_name",
+        "sources",
+        ["name"],
+        unique=True,
+        sqlite_where=sa.text("removed_at IS NULL"),
+        postgresql_where=sa.text("removed_at IS NULL"),
+    )
+    op.create_table(
+        "records",
+        sa.Column("id", BIG_ID, nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("identity", WORDS, nullable=False),
+        sa.Column("control_number", WORDS, nullable=True),
+        sa.Column("remote_id", WORDS, nullable=True),
+        sa.Column("digest", sa.BigInteger(), nullable=False),
+        sa.Column("version", sa.Integer(), nullable=False),
+        sa.Column("title", WORDS, nullable=False),
+        sa.Column("title_key", WORDS, nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("score", sa.Float(), nullable=True),
+        sa.Column("passes", sa.Boolean(), nullable=True),
+        sa.Column("elements", WORDS, nullable=False),
+        sa.Column("judged_by", sa.Integer(), nullable=False),
+        sa.Column("first_seen_at", sa.DateTime(), nullable=False),
+        sa.Column("changed_at", sa.DateTime(), nullable=False),
+        sa.Column("missed_runs", sa.Integer(), nullable=False),
+        sa.Column("withdrawn_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["judged_by"], ["rule_versions.id"], name=op.f("fk_records_judged_by")),
+        sa.ForeignKeyConstraint(["source_id"], ["sources.id"], name=op.f("fk_records_source_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_records")),
+    )
+    op.create_index(op.f("ix_records_judged_by_source_id"), "records", ["judged_by", "source_id"], unique=False)
+    op.create_index(op.f("ix_records_source_id_digest"), "records", ["source_id", "digest"], unique=False)
+    op.create_index(op.f("ix_records_source_id_identity"), "records", ["source_id", "identity"], unique=False)
+    op.create_index(
+        op.f("ix_records_source_id_remote_id"),
+        "records",
+        ["source_id", "remote_id"],
+        unique=False,
+        sqlite_where=sa.text("remote_id IS NOT NULL"),
+        postgresql_where=sa.text("remote_id IS NOT NULL"),
+    )
+    op.create_table(
+        "runs",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("kind", WORDS, nullable=False),
+        sa.Column("state", WORDS, nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("finished_at", sa.DateTime(), nullable=True),
+        sa.Column("pass_started_at", sa.DateTime(), nullable=False),
+        sa.Column("checkpoint", sa.String(), nullable=True),
+        sa.Column("expected", sa.Integer(), nullable=True),
+        sa.Column("inherited", sa.Integer(), nullable=False),
+        sa.Column("new", sa.Integer(), nullable=False),
+        sa.Column("changed", sa.Integer(), nullable=False),
+        sa.Column("unchanged", sa.Integer(), nullable=False),
+        sa.Column("withdrawn", sa.Integer(), nullable=False),
+        sa.Column("unreadable", sa.Integer(), nullable=False),
+        sa.Column("errors_new", sa.Integer(), nullable=False),
+        sa.Column("errors_fixed", sa.Integer(), nullable=False),
+        sa.Column("gaps", sa.String(), nullable=False),
+        sa.Column("failure", sa.String(), nullable=False),
+        sa.Column("warnings", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(["source_id"], ["sources.id"], name=op.f("fk_runs_source_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_runs")),
+    )
+    op.create_index(op.f("ix_runs_source_id_id"), "runs", ["source_id", "id"], unique=False)
+    op.create_table(
+        "findings",
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("rule", WORDS, nullable=False),
+        sa.Column("severity", WORDS, nullable=False),
+        sa.Column("location", WORDS, nullable=False),
+        sa.Column("occurrence", sa.Integer(), nullable=False),
+        sa.Column("element", WORDS, nullable=True),
+        sa.Column("details", sa.String(), nullable=False),
+        sa.Column("suggestion", WORDS, nullable=True),
+        sa.Column("first_seen", sa.Date(), nullable=False),
+        sa.Column("catalogue_wide", sa.Boolean(), nullable=False),
+        sa.Column("waived", sa.Boolean(), nullable=False),
+        sa.ForeignKeyConstraint(["record_id"], ["records.id"], name=op.f("fk_findings_record_id")),
+        sa.PrimaryKeyConstraint("record_id", "number", name=op.f("pk_findings")),
+        sqlite_with_rowid=False,
+    )
+    op.create_index(op.f("ix_findings_institution_id_rule"), "findings", ["institution_id", "rule"], unique=False)
+    op.create_index(
+        op.f("ix_findings_rule"),
+        "findings",
+        ["rule"],
+        unique=False,
+        sqlite_where=sa.text("catalogue_wide IS 1"),
+        postgresql_where=sa.text("catalogue_wide IS true"),
+    )
+    op.create_table(
+        "record_versions",
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("run_id", sa.Integer(), nullable=False),
+        sa.Column("received_at", sa.DateTime(), nullable=False),
+        sa.Column("notation", WORDS, nullable=False),
+        sa.Column("context", sa.String(), nullable=True),
+        sa.Column("encoding", WORDS, nullable=False),
+        sa.Column("data", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["record_id"], ["records.id"], name=op.f("fk_record_versions_record_id")),
+        sa.PrimaryKeyConstraint("record_id", "number", name=op.f("pk_record_versions")),
+    )
+    op.create_table(
+        "waivers",
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("rule", WORDS, nullable=False),
+        sa.Column("location", WORDS, nullable=False),
+        sa.ForeignKeyConstraint(["record_id"], ["records.id"], name=op.f("fk_waivers_record_id")),
+        sa.PrimaryKeyConstraint("record_id", "rule", "location", name=op.f("pk_waivers")),
+    )
