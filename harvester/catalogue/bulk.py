@@ -1,0 +1,84 @@
+"""Writing many rows at once, by each database's quickest means."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any, TypeVar
+
+from sqlalchemy import Connection, Table, exc, func, select
+from sqlalchemy.dialects import postgresql, sqlite
+
+T = TypeVar("T")
+BATCH = 1000
+"""Rows in one transaction, and values in one IN list."""
+
+
+def batches(items: Iterable[T], size: int = BATCH) -> Iterator[list[T]]:
+    """`items` in lists of `size`, the last one shorter."""
+    remaining = iter(items)
+    while batch := list(islice(remaining, size)):
+        yield batch
+
+
+def insert_rows(connection: Connection, table: Table, rows: Sequence[Sequence[Any]]) -> None:
+    """Insert rows that give every column in the table's order."""
+    if not rows:
+        return
+    dialect = connection.dialect
+    columns = (
+        _converted(values, column.type.dialect_impl(dialect).bind_processor(dialect))
+        for column, values in zip(table.columns, zip(*rows, strict=True), strict=True)
+    )
+    ready = list(zip(*columns, strict=True))
+    names = ", ".join(f'"{column.name}"' for column in table.columns)
+    if dialect.name == "sqlite":
+        marks = ", ".join("?" * len(table.columns))
+        connection.exec_driver_sql(f"INSERT INTO {table.name} ({names}) VALUES ({marks})", ready)
+    else:
+        _copy(connection, f"COPY {table.name} ({names}) FROM STDIN", ready)
+
+
+def add_counts(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Add each row's counts to the row with the same primary key, which is created if need be."""
+    if rows:
+        statement = upsert(connection, table)
+        sums = {column.name: column + statement.excluded[column.name] for column in table.c if not column.primary_key}
+        connection.execute(statement.on_conflict_do_update(index_elements=table.primary_key, set_=sums), rows)
+
+
+def upsert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """An INSERT that has this database's `on_conflict_do_update` and `on_conflict_do_nothing`."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def reserve_ids(connection: Connection, table: Table, count: int) -> Sequence[int]:
+    """Unused values of the table's `id`, for rows that this transaction will insert."""
+    if not count:
+        return ()
+    if connection.dialect.name == "sqlite":
+        last = connection.scalar(select(func.max(table.c.id))) or 0
+        return range(last + 1, last + 1 + count)
+    numbers = select(func.nextval(f"{table.name}_id_seq")).select_from(func.generate_series(1, count))
+    return connection.scalars(numbers).all()
+
+
+def _converted(values: tuple[Any, ...], convert: Any) -> Sequence[Any]:
+    """A column's values for the driver. Most columns repeat a few values, so each is converted once."""
+    if convert is None or isinstance(values[0], bytes):
+        return values
+    try:
+        known = {value: convert(value) for value in set(values)}
+    except TypeError:
+        return [convert(value) for value in values]
+    return [known[value] for value in values]
+
+
+def _copy(connection: Connection, statement: str, rows: Iterable[Sequence[Any]]) -> None:
+    import psycopg
+
+    try:
+        with connection.connection.cursor() as cursor, cursor.copy(statement) as copy:  # type: ignore[attr-defined]
+            for row in rows:
+                copy.write_row(row)
+    except psycopg.Error as error:
+        # COPY goes round SQLAlchemy, whose errors are the ones that callers know.
+        raise exc.DBAPIError.instance(statement, None, error, psycopg.Error) from error

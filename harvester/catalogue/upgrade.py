@@ -1,0 +1,60 @@
+"""Brings a database to the current schema, once, however many processes start together."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sqlalchemy import Connection, inspect
+
+import migrations
+from quality.errors import SvodError
+from quality.language import Text
+
+if TYPE_CHECKING:
+    from harvester.catalogue.database import Catalogue
+
+FOLDER = Path(migrations.__file__).parent
+# A migration's file name starts with its revision. Reading them here spares most starts the import of Alembic.
+REVISIONS = sorted(path.name.partition("_")[0] for path in (FOLDER / "versions").glob("[0-9]*.py"))
+
+_NEWER = Text(
+    "This database was written by a newer release of Svod (schema {found}; this one knows {known}). "
+    "It was left untouched: upgrade Svod to open it.",
+    "Эта база данных создана более новой версией «Свода» (схема {found}; эта версия знает {known}). "
+    "База не изменена: чтобы открыть её, обновите «Свод».",
+)
+_FOREIGN = Text(
+    "This database holds another program's tables, and was left untouched. Point SVOD_DATABASE_URL at an empty one.",
+    "В этой базе данных таблицы другой программы; она не изменена. Укажите в SVOD_DATABASE_URL пустую базу.",
+)
+
+
+def upgrade(catalogue: "Catalogue") -> None:
+    """Apply the migrations that are due, in one transaction."""
+    with catalogue.read() as connection:
+        if _is_current(connection):
+            return
+    from alembic import command
+    from alembic.config import Config
+
+    with catalogue.lock("migrations", wait=True):
+        if catalogue.is_sqlite:
+            with closing(sqlite3.connect(catalogue.url.database or "", timeout=60)) as file:
+                file.execute("PRAGMA journal_mode=WAL")
+        with catalogue.write() as connection:
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(FOLDER).replace("%", "%%"))
+            command.upgrade(config, "head")
+
+
+def _is_current(connection: Connection) -> bool:
+    tables = inspect(connection).get_table_names()
+    if "svod_version" not in tables:
+        if "records" in tables or "sources" in tables or "users" in tables:
+            raise SvodError(_FOREIGN)
+        return False
+    found = connection.exec_driver_sql("SELECT version_num FROM svod_version").scalar()
+    if found is not None and found not in REVISIONS:
+        raise SvodError(_NEWER.fill(found=found, known=REVISIONS[-1]))
+    return found == REVISIONS[-1]
