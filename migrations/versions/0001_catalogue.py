@@ -172,6 +172,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_records")),
     )
     op.create_index(op.f("ix_records_judged_by_source_id"), "records", ["judged_by", "source_id"], unique=False)
+    op.create_index("ix_records_list", "records", ["institution_id", "title_key", "id", "control_number"], unique=False)
     op.create_index(op.f("ix_records_source_id_digest"), "records", ["source_id", "digest"], unique=False)
     op.create_index(op.f("ix_records_source_id_identity"), "records", ["source_id", "identity"], unique=False)
     op.create_index(
@@ -228,7 +229,22 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("record_id", "number", name=op.f("pk_findings")),
         sqlite_with_rowid=False,
     )
-    op.create_index(op.f("ix_findings_institution_id_rule"), "findings", ["institution_id", "rule"], unique=False)
+    op.create_index(
+        "ix_findings_list",
+        "findings",
+        [
+            "institution_id",
+            "waived",
+            "rule",
+            "severity",
+            "record_class",
+            "location",
+            "first_seen",
+            "element",
+            "record_id",
+        ],
+        unique=False,
+    )
     op.create_index(
         op.f("ix_findings_rule"),
         "findings",
