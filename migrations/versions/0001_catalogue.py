@@ -65,6 +65,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("digest", WORDS, nullable=False),
         sa.Column("profile_name", WORDS, nullable=False),
+        sa.Column("profile_toml", WORDS, nullable=True),
         sa.Column("reason", WORDS, nullable=False),
         sa.Column("day", sa.Date(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rule_versions")),
@@ -132,6 +133,8 @@ def upgrade() -> None:
         sa.Column("scheduled_until", sa.DateTime(), nullable=False),
         sa.Column("configured_at", sa.DateTime(), nullable=False),
         sa.Column("held_withdrawals", sa.Integer(), nullable=False),
+        sa.Column("failures_in_row", sa.Integer(), nullable=False),
+        sa.Column("alerted", sa.Boolean(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.Column("removed_at", sa.DateTime(), nullable=True),
         sa.ForeignKeyConstraint(["institution_id"], ["institutions.id"], name=op.f("fk_sources_institution_id")),
@@ -171,7 +174,14 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["source_id"], ["sources.id"], name=op.f("fk_records_source_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_records")),
     )
-    op.create_index(op.f("ix_records_judged_by_source_id"), "records", ["judged_by", "source_id"], unique=False)
+    op.create_index(
+        op.f("ix_records_judged_by"),
+        "records",
+        ["judged_by"],
+        unique=False,
+        sqlite_where=sa.text("withdrawn_at IS NULL"),
+        postgresql_where=sa.text("withdrawn_at IS NULL"),
+    )
     op.create_index("ix_records_list", "records", ["institution_id", "title_key", "id", "control_number"], unique=False)
     op.create_index(op.f("ix_records_source_id_digest"), "records", ["source_id", "digest"], unique=False)
     op.create_index(op.f("ix_records_source_id_identity"), "records", ["source_id", "identity"], unique=False)
@@ -193,6 +203,7 @@ def upgrade() -> None:
         sa.Column("finished_at", sa.DateTime(), nullable=True),
         sa.Column("pass_started_at", sa.DateTime(), nullable=False),
         sa.Column("checkpoint", sa.String(), nullable=True),
+        sa.Column("interrupted", sa.Boolean(), nullable=False),
         sa.Column("expected", sa.Integer(), nullable=True),
         sa.Column("inherited", sa.Integer(), nullable=False),
         sa.Column("new", sa.Integer(), nullable=False),
@@ -209,6 +220,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_runs")),
     )
     op.create_index(op.f("ix_runs_source_id_id"), "runs", ["source_id", "id"], unique=False)
+    op.create_index(op.f("ix_runs_state_source_id_id"), "runs", ["state", "source_id", "id"], unique=False)
     op.create_table(
         "findings",
         sa.Column("record_id", BIG_ID, nullable=False),
