@@ -12,6 +12,15 @@ BIG_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 def upgrade() -> None:
     op.create_table(
+        "actions",
+        sa.Column("id", BIG_ID, nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("actor", WORDS, nullable=False),
+        sa.Column("action", sa.String(), nullable=False),
+        sa.Column("subject", WORDS, nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_actions")),
+    )
+    op.create_table(
         "element_counts",
         sa.Column("institution_id", sa.Integer(), nullable=False),
         sa.Column("record_class", WORDS, nullable=False),
@@ -45,6 +54,15 @@ def upgrade() -> None:
         sa.Column("value", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_options")),
     )
+    op.create_table(
+        "password_attempts",
+        sa.Column("id", BIG_ID, nullable=False),
+        sa.Column("counter", WORDS, nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_password_attempts")),
+    )
+    op.create_index(op.f("ix_password_attempts_at"), "password_attempts", ["at"], unique=False)
+    op.create_index(op.f("ix_password_attempts_counter_at"), "password_attempts", ["counter", "at"], unique=False)
     op.create_table(
         "rule_snapshots",
         sa.Column("institution_id", sa.Integer(), nullable=False),
@@ -150,6 +168,34 @@ def upgrade() -> None:
         postgresql_where=sa.text("removed_at IS NULL"),
     )
     op.create_table(
+        "users",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", WORDS, nullable=False),
+        sa.Column("folded_name", WORDS, nullable=False),
+        sa.Column("role", WORDS, nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=True),
+        sa.Column("password_hash", WORDS, nullable=False),
+        sa.Column("browser_key", WORDS, nullable=False),
+        sa.Column("disabled", sa.Boolean(), nullable=False),
+        sa.Column("signed_in_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["institution_id"], ["institutions.id"], name=op.f("fk_users_institution_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_users")),
+        sa.UniqueConstraint("folded_name", name=op.f("uq_users_folded_name")),
+    )
+    op.create_table(
+        "api_tokens",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("digest", WORDS, nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("label", WORDS, nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("used_on", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_api_tokens_user_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_api_tokens")),
+        sa.UniqueConstraint("digest", name=op.f("uq_api_tokens_digest")),
+    )
+    op.create_index(op.f("ix_api_tokens_user_id"), "api_tokens", ["user_id"], unique=False)
+    op.create_table(
         "records",
         sa.Column("id", BIG_ID, nullable=False),
         sa.Column("source_id", sa.Integer(), nullable=False),
@@ -221,6 +267,15 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_runs_source_id_id"), "runs", ["source_id", "id"], unique=False)
     op.create_index(op.f("ix_runs_state_source_id_id"), "runs", ["state", "source_id", "id"], unique=False)
+    op.create_table(
+        "sessions",
+        sa.Column("digest", WORDS, nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_sessions_user_id"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("digest", name=op.f("pk_sessions")),
+    )
+    op.create_index(op.f("ix_sessions_user_id"), "sessions", ["user_id"], unique=False)
     op.create_table(
         "findings",
         sa.Column("record_id", BIG_ID, nullable=False),
