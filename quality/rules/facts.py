@@ -1,0 +1,178 @@
+"""What rules read: a record, its class, and its codes as the cataloguer meant them."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import Any, TypeVar
+
+from quality.marc.reading import Reading
+from quality.marc.record import SUBFIELD_MARK, RecordView
+from quality.verdict import RecordClass
+
+T = TypeVar("T")
+
+CODED_LENGTHS: dict[str, tuple[int, ...]] = {
+    "100$a": (36,),
+    "105$a": (13,),
+    "106$a": (1,),
+    "110$a": (11,),
+    "115$a": (20,),
+    "116$a": (18,),
+    "120$a": (13,),
+    "126$a": (15,),
+    "127$a": (6,),
+    "135$a": (13,),
+    "139$a": (4,),
+    "181$a": (1, 2),
+    "181$b": (1, 2, 3, 4, 5, 6),
+    "182$a": (1,),
+}
+CARRIER_CODES = frozenset("abcfhjmo")
+"""The codes of 135$a/1 that name a physical carrier."""
+CARRIER = re.compile(r"\bдиск(?:[аеиу]|о[вм]|ах|ет\w*)?\b|(?<![^\W\d])(?:[cс]d|dvd)", re.IGNORECASE)
+"""A physical carrier, as 215$a names it."""
+
+_AS_CODE = str.maketrans(
+    "#асеорхукміјѕАВСЕНКМОРТХУІЈЅABCDEFGHIJKLMNOPQRSTUVWXYZ", " aceopxykmijsabcehkmoptxyijsabcdefghijklmnopqrstuvwxyz"
+)
+_ODD_SUBFIELD_CODE = re.compile(f"{SUBFIELD_MARK}[^a-z0-9#{SUBFIELD_MARK}]")
+_ACCESS_NOTE = re.compile(r"режим\s*доступа|\burl\b", re.IGNORECASE)
+_ELECTRONIC_RESOURCE = re.compile(r"электронный\s+ресурс", re.IGNORECASE)
+_ELECTRONIC_MEDIUM = re.compile(r"\W*электронн(?:ый|ая|ое|ые)\b", re.IGNORECASE)
+
+
+@lru_cache(maxsize=8192)
+def as_code(value: str) -> str:
+    """A coded value as it was meant: `#` is a blank, and look-alikes and capitals are the Latin code."""
+    return value.translate(_AS_CODE)
+
+
+def has_right_length(tag: str, code: str, value: str) -> bool:
+    """Whether a coded subfield is as long as the format says, so that its positions can be trusted."""
+    if tag == "139" and value[4:] == "|||":  # An older edition had three more positions.
+        return True
+    lengths = CODED_LENGTHS.get(f"{tag}${code}")
+    return lengths is None or len(value) in lengths
+
+
+def evidence(find: Callable[["Facts"], T]) -> Callable[["Facts"], T]:
+    """Decorate a function of `Facts` that several rules call, so that it runs once for a record."""
+
+    @wraps(find)
+    def remembered(facts: "Facts") -> T:
+        if find not in facts.memory:
+            facts.memory[find] = find(facts)
+        found: T = facts.memory[find]
+        return found
+
+    return remembered
+
+
+class Facts:
+    """One record under examination.
+
+    `received` is the record as it came. In `record`, a look-alike or a capital typed for a subfield code is
+    the Latin code, so that the slip is blamed once and not again as an absent subfield.
+    """
+
+    __slots__ = (
+        "_coded",
+        "is_copy",
+        "is_part",
+        "is_remote",
+        "is_set",
+        "leader",
+        "memory",
+        "reading",
+        "received",
+        "record",
+        "record_class",
+    )
+
+    def __init__(self, record: RecordView, reading: Reading | None = None) -> None:
+        self.received = record
+        self.record = _with_latin_subfield_codes(record)
+        self.reading = reading
+        self.memory: dict[object, Any] = {}
+        self._coded: dict[str, str] = {}
+        self.leader = record.leader[:5].ljust(5) + as_code(record.leader[5:10].ljust(5)) + record.leader[10:].ljust(14)
+        tags = record.by_tag
+        self.is_set = self.leader[8] == "1"
+        self.is_part = self.leader[8] == "2" and ("461" in tags or "462" in tags or "463" in tags)
+        electronic = self._is_electronic()
+        self.is_remote = electronic and self._is_remote()
+        self.is_copy = electronic and self._is_copy()
+        self.record_class = self._classify(electronic)
+
+    def coded(self, tag: str, code: str = "a") -> str:
+        """The first such coded subfield as it was meant, whatever its length; empty if there is none."""
+        key = tag + code
+        if key not in self._coded:
+            self._coded[key] = as_code(self.record.first(tag, code) or "")
+        return self._coded[key]
+
+    def each_coded(self, tag: str, code: str = "a") -> list[tuple[int, str]]:
+        """The occurrence and the value, as it was meant, of that subfield in each field where its length is right."""
+        return [
+            (field.occurrence, as_code(value))
+            for field in self.record.fields(tag)
+            if (value := field.first(code)) and has_right_length(tag, code, value)
+        ]
+
+    def _classify(self, electronic: bool) -> RecordClass:
+        if self._is_foreign():
+            return RecordClass.FOREIGN
+        if self.is_remote:
+            return RecordClass.DIGITAL_COPY if self.is_copy else RecordClass.REMOTE_RESOURCE
+        if electronic:
+            return RecordClass.LOCAL_RESOURCE
+        if any("оцифр" in note.lower() for note in self.record.values("318", "a")):
+            return RecordClass.CANDIDATE
+        return RecordClass.OTHER
+
+    def _is_foreign(self) -> bool:
+        tags = self.record.by_tag
+        # An authority record has no bibliographic level: with one, x, y or z is a mistyped type of record.
+        if self.leader[6] in "xyz" and self.leader[7] not in "acims":
+            return True
+        if "200" in tags:
+            return False
+        marc21_signs = ("245" in tags) + ("008" in tags)
+        return marc21_signs == 2 or (marc21_signs == 1 and "801" not in tags)
+
+    def _is_electronic(self) -> bool:
+        record, tags = self.record, self.record.by_tag
+        return (
+            "135" in tags
+            or "139" in tags
+            or "230" in tags
+            or self.leader[6] == "l"
+            or self.coded("106")[:1] == "s"
+            or self.coded("182")[:1] == "b"
+            or ("856" in tags and "455" in tags and "106" not in tags)
+            or any(map(_ELECTRONIC_RESOURCE.search, record.values("200", "b")))
+            or bool(_ELECTRONIC_MEDIUM.match(record.first("203", "c") or ""))
+        )
+
+    def _is_remote(self) -> bool:
+        record, carrier = self.record, self.coded("135")[1:2]
+        if carrier == "r":
+            return True
+        if carrier in CARRIER_CODES or any(map(CARRIER.search, record.values("215", "a"))):
+            return False
+        if "856" in record or "215" not in record:
+            return True
+        return any(_ACCESS_NOTE.search(note) for tag in ("300", "337") for note in record.by_tag.get(tag, ()))
+
+    def _is_copy(self) -> bool:
+        if "455" in self.record.by_tag or "324" in self.record.by_tag:
+            return True
+        dates = self.coded("100")[8:17]
+        return self.coded("135")[10:11] in {"a", "b", "c", "d", "m"} or (dates[:1] == "e" and dates[5:6].isdigit())
+
+
+def _with_latin_subfield_codes(record: RecordView) -> RecordView:
+    if not _ODD_SUBFIELD_CODE.search("".join([text for _, text in record.entries])):
+        return record
+    entries = [(tag, _ODD_SUBFIELD_CODE.sub(lambda odd: as_code(odd[0]), text)) for tag, text in record.entries]
+    return RecordView(record.leader, entries)
