@@ -99,6 +99,20 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("run_id", "rule", "severity", name=op.f("pk_run_changes")),
     )
     op.create_table(
+        "search_entries",
+        sa.Column("record_id", BIG_ID, autoincrement=False, nullable=False),
+        sa.Column("changed", sa.BigInteger(), nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("year", sa.SmallInteger(), nullable=False),
+        sa.Column("original_year", sa.SmallInteger(), nullable=False),
+        sa.Column("score", sa.SmallInteger(), nullable=False),
+        sa.Column("record_class", WORDS, nullable=False),
+        sa.Column("control_number", WORDS, nullable=False),
+        sa.PrimaryKeyConstraint("record_id", name=op.f("pk_search_entries")),
+    )
+    op.create_index(op.f("ix_search_entries_control_number"), "search_entries", ["control_number"], unique=False)
+    op.create_table(
         "sightings",
         sa.Column("source_id", sa.Integer(), nullable=False),
         sa.Column("record_id", BIG_ID, nullable=False),
