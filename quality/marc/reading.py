@@ -44,6 +44,16 @@ class RawRecord:
     """What was wrong around the record, and cannot be seen in `data`."""
 
 
+class Decoded(NamedTuple):
+    """What the decoder of one notation makes of a record."""
+
+    leader: str
+    entries: list[tuple[str, str]]
+    encoding: str
+    text: str
+    """All the fields' text in one piece, to search at one go."""
+
+
 @dataclass(slots=True)
 class Reading:
     """A decoded record. `record` is `None` if it is unreadable, and `damage` then says why."""

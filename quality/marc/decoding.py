@@ -1,0 +1,36 @@
+"""Turns a record's bytes into a view of it, whatever state they are in."""
+
+from quality.marc.damage import MAX_RECORD_BYTES, UnreadableError, damage
+from quality.marc.encodings import UTF8
+from quality.marc.iso2709 import decode_iso2709
+from quality.marc.line import decode_line
+from quality.marc.mojibake import may_be_garbled, ungarble
+from quality.marc.reading import Damage, Decoded, Notation, RawRecord, Reading
+from quality.marc.record import RecordView
+
+
+def decode(raw: RawRecord) -> Reading:
+    """Read a record. This never raises: what is wrong with the bytes comes back as damage."""
+    found = list(raw.damage)
+    try:
+        leader, entries, encoding, text = _decode_notation(raw, found)
+    except UnreadableError as error:
+        return Reading(raw, None, UTF8, (damage(error.rule, offset=raw.offset),))
+    # Text that is garbled because the stated encoding is wrong has its finding already.
+    if may_be_garbled(text) and all(known.rule != "encoding-contradicted" for known in found):
+        entries = ungarble(entries, found)
+    return Reading(raw, RecordView(leader, entries), encoding, tuple(found))
+
+
+def _decode_notation(raw: RawRecord, found: list[Damage]) -> Decoded:
+    if len(raw.data) > MAX_RECORD_BYTES:
+        raise UnreadableError("record-too-large")
+    if found and found[0].rule == "record-cut":
+        raise UnreadableError("record-cut")
+    if raw.notation == Notation.ISO2709:
+        return decode_iso2709(raw, found)
+    if raw.notation == Notation.LINE:
+        return decode_line(raw, found)
+    from quality.marc.marcxml import decode_marcxml  # lxml is slow to import, and most files do not need it.
+
+    return decode_marcxml(raw, found)
