@@ -18,6 +18,10 @@ _NOT_A_NUMBER = Text(
 _NOT_A_CHOICE = Text(
     "{name} is «{value}»; set it to one of: {choices}.", "В {name} указано «{value}»; допустимые значения: {choices}."
 )
+_NO_RECIPIENTS = Text(
+    "SVOD_SMTP_HOST is set, but SVOD_SMTP_TO is not. Set it to the admins' addresses.",
+    "Переменная SVOD_SMTP_HOST задана, а SVOD_SMTP_TO — нет. Укажите в ней адреса администраторов.",
+)
 _UNKNOWN_ZONE = Text(
     "Unknown time zone «{name}». Use a name such as Europe/Moscow or Asia/Tomsk.",
     "Неизвестный часовой пояс «{name}». Укажите название вида Europe/Moscow или Asia/Tomsk.",
@@ -94,6 +98,9 @@ def _mail() -> Mail | None:
     host = _text("SMTP_HOST")
     if host is None:
         return None
+    recipients = tuple((_text("SMTP_TO") or "").replace(",", " ").split())
+    if not recipients:
+        raise SvodError(_NO_RECIPIENTS)
     security = _choice("SMTP_SECURITY", "starttls", "tls", "none")
     return Mail(
         host=host,
@@ -102,7 +109,7 @@ def _mail() -> Mail | None:
         user=_text("SMTP_USER"),
         password=_text("SMTP_PASSWORD"),
         sender=_text("SMTP_FROM") or f"svod@{host}",
-        recipients=tuple((_text("SMTP_TO") or "").replace(",", " ").split()),
+        recipients=recipients,
     )
 
 

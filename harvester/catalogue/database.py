@@ -1,10 +1,11 @@
 """Opens the catalogue's database, and hands out connections to it."""
 
+import math
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
-from datetime import UTC, date, datetime, tzinfo
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any, Self
 
@@ -48,7 +49,7 @@ class Catalogue:
         settings = load_settings()
         self.url = parse_url(url or settings.database_url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.timezone: tzinfo = settings.timezone
+        self.timezone = settings.timezone
         self.now = clock
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
         # SQLite's waiting writers poll, so one busy thread could starve the others; this lock queues them.
@@ -91,11 +92,14 @@ class Catalogue:
             yield connection
 
     @contextmanager
-    def lock(self, name: str, *, wait: bool = False) -> Iterator[bool]:
-        """Try for a lock that holds across processes and dies with its holder. Yields whether it was taken."""
+    def lock(self, name: str, *, wait: bool = False, patience: float = 0) -> Iterator[bool]:
+        """Take a lock that holds across processes and dies with its holder, and yield whether it was taken.
+
+        Another holder is waited for without end with `wait`, and otherwise for `patience` seconds.
+        """
         with ExitStack() as stack:
             with self._failures_in_words():
-                taken = stack.enter_context(locks.hold(self.engine, name, wait=wait))
+                taken = stack.enter_context(locks.hold(self.engine, name, math.inf if wait else patience))
             yield taken
 
     @contextmanager

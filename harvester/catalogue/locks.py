@@ -1,39 +1,44 @@
 """Named locks that hold across processes and die with their holder."""
 
 import hashlib
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 from sqlalchemy import Engine, exc, func, select
 
+_POLL_SECONDS = 0.05
 
-def hold(engine: Engine, name: str, *, wait: bool) -> AbstractContextManager[bool]:
-    """Try for the lock `name`, and yield whether it was taken."""
-    return (_file_lock if engine.dialect.name == "sqlite" else _advisory_lock)(engine, name, wait)
+
+def hold(engine: Engine, name: str, patience: float) -> AbstractContextManager[bool]:
+    """Try for the lock `name` for up to `patience` seconds, and yield whether it was taken."""
+    return (_file_lock if engine.dialect.name == "sqlite" else _advisory_lock)(engine, name, patience)
 
 
 @contextmanager
-def _file_lock(engine: Engine, name: str, wait: bool) -> Iterator[bool]:
+def _file_lock(engine: Engine, name: str, patience: float) -> Iterator[bool]:
     folder = Path(f"{engine.url.database}-locks")
     folder.mkdir(exist_ok=True)
     lock = FileLock(folder / name, thread_local=False)
-    with suppress(Timeout):
-        lock.acquire(blocking=wait)
+
+    def attempt() -> bool:
+        with suppress(Timeout):
+            lock.acquire(blocking=False)
+        return lock.is_locked
+
     try:
-        yield lock.is_locked
+        yield _persist(attempt, patience)
     finally:
         lock.release()
 
 
 @contextmanager
-def _advisory_lock(engine: Engine, name: str, wait: bool) -> Iterator[bool]:
+def _advisory_lock(engine: Engine, name: str, patience: float) -> Iterator[bool]:
     key = int.from_bytes(hashlib.blake2b(name.encode(), digest_size=8).digest(), signed=True)
     with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
-        if wait:
-            connection.execute(select(func.pg_advisory_lock(key)))
-        taken = wait or bool(connection.scalar(select(func.pg_try_advisory_lock(key))))
+        taken = _persist(lambda: bool(connection.scalar(select(func.pg_try_advisory_lock(key)))), patience)
         try:
             yield taken
         finally:
@@ -41,3 +46,12 @@ def _advisory_lock(engine: Engine, name: str, wait: bool) -> Iterator[bool]:
             with suppress(exc.DBAPIError):
                 if taken:
                     connection.execute(select(func.pg_advisory_unlock(key)))
+
+
+def _persist(attempt: Callable[[], bool], patience: float) -> bool:
+    deadline = time.monotonic() + patience
+    while not attempt():
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(_POLL_SECONDS)
+    return True

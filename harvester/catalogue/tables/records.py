@@ -41,7 +41,8 @@ Index(
     sqlite_where=records.c.remote_id.is_not(None),
     postgresql_where=records.c.remote_id.is_not(None),
 )
-Index(None, records.c.judged_by, records.c.source_id)
+LIVE = records.c.withdrawn_at.is_(None)
+Index(None, records.c.judged_by, sqlite_where=LIVE, postgresql_where=LIVE)
 
 record_versions = Table(
     "record_versions",
@@ -112,6 +113,8 @@ rule_versions = Table(
     Column("id", Integer, primary_key=True),
     Column("digest", Words, nullable=False),
     Column("profile_name", Words, nullable=False),
+    # NULL for a built-in profile, whose text comes with each release.
+    Column("profile_toml", Words),
     # "profile" or "upgrade".
     Column("reason", Words, nullable=False),
     Column("day", Date, nullable=False),

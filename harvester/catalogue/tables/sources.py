@@ -49,6 +49,9 @@ sources = Table(
     Column("configured_at", Moment, nullable=False),
     # How many absent records are waiting for an admin to confirm their withdrawal.
     Column("held_withdrawals", Integer, nullable=False, default=0),
+    Column("failures_in_row", Integer, nullable=False, default=0),
+    # Whether admins have been told of the present row of failures.
+    Column("alerted", Boolean, nullable=False, default=False),
     Column("created_at", Moment, nullable=False),
     Column("removed_at", Moment),
     Index("uq_sources_name", "name", unique=True, sqlite_where=_NOT_REMOVED, postgresql_where=_NOT_REMOVED),
@@ -67,6 +70,8 @@ runs = Table(
     Column("pass_started_at", Moment, nullable=False),
     # Where the next run can carry on. NULL once there is nothing to resume.
     Column("checkpoint", Json),
+    # Stopped or killed from our side, which says nothing about the source.
+    Column("interrupted", Boolean, nullable=False, default=False),
     Column("expected", Integer),
     # Records that this pass had received before this run took it over.
     Column("inherited", Integer, nullable=False, default=0),
@@ -78,4 +83,5 @@ runs = Table(
     Column("failure", Texts, nullable=False, default=list),
     Column("warnings", Texts, nullable=False, default=list),
     Index(None, "source_id", "id"),
+    Index(None, "state", "source_id", "id"),
 )

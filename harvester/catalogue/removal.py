@@ -1,0 +1,42 @@
+"""Removing a source or an institution. Its records are withdrawn and its history stays."""
+
+from sqlalchemy import update
+
+from harvester.catalogue.audit import log_action
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.institutions import get_institution
+from harvester.catalogue.run_log import holding
+from harvester.catalogue.sources import get_source, list_sources
+from harvester.catalogue.tables.sources import institutions, sources
+from harvester.catalogue.viewer import Viewer
+from harvester.catalogue.withdrawals import withdraw_records
+from quality.language import Text
+
+_SOURCE_REMOVED = Text("Removed a source", "Удалён источник")
+_INSTITUTION_REMOVED = Text("Removed an institution", "Удалена организация")
+
+
+def remove_source(catalogue: Catalogue, viewer: Viewer, name: str) -> int:
+    """Remove a source, and say how many records that withdrew."""
+    source = get_source(catalogue, viewer, name)
+    with holding(catalogue, source):
+        # Records first: if this is cut short, the source is still there to be removed again.
+        withdrawn = withdraw_records(catalogue, source)
+        with catalogue.write() as connection:
+            removed = update(sources).where(sources.c.id == source.id)
+            connection.execute(removed.values(removed_at=catalogue.now(), password=None, held_withdrawals=0))
+            log_action(connection, viewer, catalogue.now(), _SOURCE_REMOVED, name)
+    return withdrawn
+
+
+def remove_institution(catalogue: Catalogue, viewer: Viewer, code: str) -> int:
+    """Remove an institution with its sources, and say how many records that withdrew."""
+    viewer.require_admin()
+    institution = get_institution(catalogue, viewer, code)
+    owned = [source for source in list_sources(catalogue, viewer) if source.institution_id == institution.id]
+    withdrawn = sum(remove_source(catalogue, viewer, source.name) for source in owned)
+    with catalogue.write() as connection:
+        removed = update(institutions).where(institutions.c.id == institution.id)
+        connection.execute(removed.values(removed_at=catalogue.now()))
+        log_action(connection, viewer, catalogue.now(), _INSTITUTION_REMOVED, code)
+    return withdrawn

@@ -1,0 +1,76 @@
+"""Judges stored records again, after a change of profile or rules."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, bindparam, func, select, update
+
+from harvester.catalogue.bulk import BATCH
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.indexed import Indexed
+from harvester.catalogue.indexing import reindex
+from harvester.catalogue.judging import Rules, current_rules
+from harvester.catalogue.ledger import Ledger
+from harvester.catalogue.record_rows import described, judged
+from harvester.catalogue.tables.records import LIVE, record_versions, records
+from harvester.catalogue.versions import CURRENT_VERSION, VERSION_COLUMNS, raw_record
+from quality.marc.decoding import decode
+
+
+def count_stale(catalogue: Catalogue) -> int:
+    """How many live records were judged by earlier rules."""
+    stale = _is_stale(current_rules(catalogue))
+    with catalogue.read() as connection:
+        return connection.scalar(select(func.count()).where(stale)) or 0
+
+
+def any_stale(catalogue: Catalogue) -> bool:
+    """Whether any live record was judged by earlier rules."""
+    stale = _is_stale(current_rules(catalogue))
+    with catalogue.read() as connection:
+        return connection.execute(select(records.c.id).where(stale).limit(1)).first() is not None
+
+
+def rescore_some(catalogue: Catalogue, rules: Rules, among: Collection[int] | None = None) -> int:
+    """Rescore a batch of stale records, and say how many it had."""
+    stale = select(records.c.id).where(_is_stale(rules))
+    stale = stale.limit(BATCH) if among is None else stale.where(records.c.id.in_(among))
+    by_institution: dict[int, list[Row[Any]]] = defaultdict(list)
+    with catalogue.read() as connection:
+        stored = select(records.c["id", "source_id", "institution_id", "version"], *VERSION_COLUMNS)
+        chosen = records.c.id.in_(connection.scalars(stale).all())
+        for row in connection.execute(stored.join(record_versions, CURRENT_VERSION).where(chosen)):
+            by_institution[row.institution_id].append(row)
+    for institution_id, rows in by_institution.items():
+        _rescore(catalogue, rules, institution_id, rows)
+    return sum(map(len, by_institution.values()))
+
+
+def _rescore(catalogue: Catalogue, rules: Rules, institution_id: int, rows: list[Row[Any]]) -> None:
+    readings = [decode(raw_record(row)) for row in rows]
+    verdicts = [rules.checker.check(reading) for reading in readings]
+    with catalogue.write() as connection:
+        ledger = Ledger(connection, institution_id, catalogue.today(), rescoring=True)
+        # A harvest may have replaced or withdrawn some of them while they were being judged.
+        asked = records.c.id.in_([row.id for row in rows])
+        still_stale = set(
+            connection.execute(select(records.c["id", "version"]).where(asked, _is_stale(rules))).tuples()
+        )
+        record_ids = [record_id for record_id, _ in still_stale]
+        ledger.load(record_ids)
+        changes, entries = [], []
+        for row, reading, verdict in zip(rows, readings, verdicts, strict=True):
+            if (row.id, row.version) in still_stale:
+                ledger.judge(row.id, row.source_id, verdict)
+                changes.append({"record": row.id, **described(reading), **judged(verdict, rules)})
+                if reading.record is not None:
+                    entries.append(Indexed(row.id, row.source_id, institution_id, reading.record, verdict))
+        if changes:
+            connection.execute(update(records).where(records.c.id == bindparam("record")), changes)
+            ledger.save()
+            reindex(connection, [change["record"] for change in changes], entries)
+
+
+def _is_stale(rules: Rules) -> ColumnElement[bool]:
+    return (records.c.judged_by < rules.id) & LIVE

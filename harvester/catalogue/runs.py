@@ -1,0 +1,144 @@
+"""The history of runs, as it is read."""
+
+from dataclasses import dataclass, fields
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Row, select
+
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.sources import find_source
+from harvester.catalogue.standing import finding_of
+from harvester.catalogue.tables.records import findings, records
+from harvester.catalogue.tables.sources import runs, sources
+from harvester.catalogue.viewer import NotFoundError, Viewer
+from quality.language import Text, join_texts
+from quality.verdict import Finding, RecordClass
+
+_UNKNOWN = Text("There is no such run.", "Такого сбора нет.")
+
+
+class RunKind(StrEnum):
+    """Only a full run can show that a record is absent."""
+
+    FULL = "full"
+    INCREMENTAL = "incremental"
+    IMPORT = "import"
+
+
+class RunState(StrEnum):
+    """An incomplete run stored some records and may have missed others. A failed one got none."""
+
+    RUNNING = "running"
+    COMPLETE = "complete"
+    INCOMPLETE = "incomplete"
+    FAILED = "failed"
+
+
+KIND_NAMES = {
+    RunKind.FULL: Text("full", "полный"),
+    RunKind.INCREMENTAL: Text("changes only", "только изменения"),
+    RunKind.IMPORT: Text("import", "загрузка файла"),
+}
+STATE_NAMES = {
+    RunState.RUNNING: Text("running", "выполняется"),
+    RunState.COMPLETE: Text("complete", "завершён"),
+    RunState.INCOMPLETE: Text("incomplete", "не завершён"),
+    RunState.FAILED: Text("failed", "не удался"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One harvest or import. Each record that came is in exactly one of the five counts."""
+
+    id: int
+    source_id: int
+    source: str
+    kind: RunKind
+    state: RunState
+    started_at: datetime
+    finished_at: datetime | None
+    interrupted: bool
+    expected: int | None
+    inherited: int
+    new: int
+    changed: int
+    unchanged: int
+    withdrawn: int
+    unreadable: int
+    errors_new: int
+    errors_fixed: int
+    gaps: list[Text]
+    failure: list[Text]
+    warnings: list[Text]
+
+    @property
+    def received(self) -> int:
+        """Records received so far, those of the interrupted run that this one carries on included."""
+        return self.inherited + self.new + self.changed + self.unchanged + self.unreadable
+
+    @property
+    def cause(self) -> Text | None:
+        """Why the run is not complete, in plain words."""
+        causes = self.failure + self.gaps
+        return join_texts(" ", causes) if causes else None
+
+
+@dataclass(frozen=True)
+class UnreadableRecord:
+    """A record that could not be decoded. Its bytes are kept."""
+
+    record_id: int
+    received_at: datetime
+    finding: Finding
+
+
+RUNS = select(runs, sources.c.name.label("source")).join(sources)
+
+
+def run_of(row: Row[Any]) -> Run:
+    """The run in a row of `RUNS`."""
+    values = {field.name: getattr(row, field.name) for field in fields(Run)}
+    return Run(**values | {"kind": RunKind(row.kind), "state": RunState(row.state)})
+
+
+def list_runs(catalogue: Catalogue, viewer: Viewer, source_name: str, *, limit: int = 50, offset: int = 0) -> list[Run]:
+    """A source's runs, the latest first."""
+    with catalogue.read() as connection:
+        source = find_source(connection, viewer, source_name)
+        latest = RUNS.where(runs.c.source_id == source.id).order_by(runs.c.id.desc()).limit(limit).offset(offset)
+        return [run_of(row) for row in connection.execute(latest)]
+
+
+def get_run(catalogue: Catalogue, viewer: Viewer, run_id: int) -> Run:
+    """The run with this number."""
+    viewer.require_admin()
+    with catalogue.read() as connection:
+        row = connection.execute(RUNS.where(runs.c.id == run_id)).first() if 0 < run_id < 2**31 else None
+    if row is None:
+        raise NotFoundError(_UNKNOWN)
+    return run_of(row)
+
+
+def unreadable_records(
+    catalogue: Catalogue, viewer: Viewer, source_name: str, *, limit: int = 100
+) -> list[UnreadableRecord]:
+    """The source's unreadable records that it still sends, the latest first."""
+    with catalogue.read() as connection:
+        source = find_source(connection, viewer, source_name)
+        unreadable = (
+            select(findings, records.c.changed_at)
+            .join(records)
+            .where(
+                findings.c.institution_id == source.institution_id,
+                findings.c.record_class == RecordClass.UNREADABLE,
+                records.c.source_id == source.id,
+            )
+            .order_by(records.c.changed_at.desc(), records.c.id)
+            .limit(limit)
+        )
+        return [
+            UnreadableRecord(row.record_id, row.changed_at, finding_of(row)) for row in connection.execute(unreadable)
+        ]

@@ -1,0 +1,96 @@
+"""One run of one source, from taking its lock to recording how it ended."""
+
+import logging
+import threading
+from collections.abc import Callable, Generator
+from contextlib import closing
+
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.intake import take_page
+from harvester.catalogue.run_log import OpenRun, close_run, holding, open_run
+from harvester.catalogue.runs import Run, RunState
+from harvester.catalogue.sources import HOLDS_IMPORTS, Source, get_source
+from harvester.catalogue.viewer import OPERATOR
+from harvester.catalogue.withdrawals import settle_absence
+from harvester.jobs.alerts import alert_if_failing
+from harvester.jobs.cross_checks import cross_check
+from harvester.protocols.base import Errand, Page
+from harvester.protocols.clients import fetch
+from quality.errors import SvodError
+from quality.language import Text
+
+log = logging.getLogger(__name__)
+Progress = Callable[[Run], None]
+
+_OUR_FAULT = Text(
+    "Svod itself failed ({kind}). What had arrived is kept. Please report this, with the server's log.",
+    "Внутренняя ошибка «Свода» ({kind}). Полученные записи сохранены. Сообщите о ней, приложив журнал сервера.",
+)
+
+
+def harvest(
+    catalogue: Catalogue,
+    source_name: str,
+    *,
+    full: bool = False,
+    stop: threading.Event | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """Harvest a source. What the source does wrong is the returned run's cause, and is not raised."""
+    source = get_source(catalogue, OPERATOR, source_name)
+    with holding(catalogue, source):
+        return harvest_held(catalogue, source, full=full, stop=stop, progress=progress)
+
+
+def harvest_held(
+    catalogue: Catalogue,
+    source: Source,
+    *,
+    full: bool = False,
+    stop: threading.Event | None = None,
+    progress: Progress | None = None,
+) -> Run:
+    """`harvest`, for a caller that is `holding` the source."""
+    endpoint = source.settings.endpoint
+    if endpoint is None:
+        raise SvodError(HOLDS_IMPORTS.fill(name=source.name))
+    run = open_run(catalogue, source, full=full)
+    errand = Errand(since=run.since, checkpoint=run.checkpoint, memory=run.memory, stop=stop or threading.Event())
+
+    def pages() -> Generator[Page, None, None]:
+        yield from fetch(endpoint, errand)
+
+    ended = carry_out(catalogue, run, pages(), progress)
+    alert_if_failing(catalogue, ended)
+    return ended
+
+
+def carry_out(catalogue: Catalogue, run: OpenRun, pages: Generator[Page, None, None], progress: Progress | None) -> Run:
+    """Store every page, then end the run."""
+    label = f"source={run.source.name!r} run={run.id}"
+    log.info("%s started kind=%s resumed=%s", label, run.kind, run.checkpoint is not None)
+    failure: SvodError | None = None
+    try:
+        with closing(pages):
+            for page in pages:
+                stored = take_page(catalogue, run, page)
+                if progress:
+                    progress(stored)
+        settle_absence(catalogue, run)
+    except SvodError as error:
+        failure = error
+    except Exception as error:
+        log.exception("%s met an unexpected error", label)
+        failure = SvodError(_OUR_FAULT.fill(kind=type(error).__name__))
+    ended = close_run(catalogue, run, failure)
+    _log_end(label, ended)
+    cross_check(catalogue, run.source.id)
+    return ended
+
+
+def _log_end(label: str, run: Run) -> None:
+    counts = " ".join(
+        f"{name}={getattr(run, name)}" for name in ("new", "changed", "unchanged", "withdrawn", "unreadable")
+    )
+    level = logging.INFO if run.state is RunState.COMPLETE else logging.WARNING
+    log.log(level, "%s %s %s%s", label, run.state, counts, f" cause={run.cause()!r}" if run.cause else "")
