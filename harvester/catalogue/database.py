@@ -86,7 +86,8 @@ class Catalogue:
         with (
             self._write_turn,
             self._failures_in_words(),
-            self.engine.connect().execution_options(writing=True) as connection,
+            # A writer that began as a reader would fail at once, instead of waiting, if another had written since.
+            self.engine.connect().execution_options(sqlite_begin="BEGIN IMMEDIATE") as connection,
             connection.begin(),
         ):
             yield connection
@@ -157,7 +158,7 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
-        # A writer that began as a reader would fail at once, instead of waiting, if another had written since.
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writing") else "BEGIN")
+        if statement := connection.get_execution_options().get("sqlite_begin", "BEGIN"):
+            connection.exec_driver_sql(statement)
 
     return engine

@@ -1,7 +1,5 @@
 """Brings a database to the current schema, once, however many processes start together."""
 
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,19 +31,26 @@ _FOREIGN = Text(
 def upgrade(catalogue: "Catalogue") -> None:
     """Apply the migrations that are due, in one transaction."""
     with catalogue.read() as connection:
-        if _is_current(connection):
-            return
+        current = _is_current(connection)
+        needs_wal = catalogue.is_sqlite and connection.exec_driver_sql("PRAGMA journal_mode").scalar() != "wal"
+    if current and not needs_wal:
+        return
     from alembic import command
     from alembic.config import Config
 
     with catalogue.lock("migrations", wait=True):
-        if catalogue.is_sqlite:
-            with closing(sqlite3.connect(catalogue.url.database or "", timeout=60)) as file:
-                file.execute("PRAGMA journal_mode=WAL")
+        if needs_wal:
+            _switch_to_wal(catalogue)
         with catalogue.write() as connection:
             config = Config(attributes={"connection": connection})
             config.set_main_option("script_location", str(FOLDER).replace("%", "%%"))
             command.upgrade(config, "head")
+
+
+def _switch_to_wal(catalogue: "Catalogue") -> None:
+    """The mode stays with the file. It lets pages be read while a harvest writes."""
+    with catalogue.read() as connection:
+        connection.execution_options(sqlite_begin=None).exec_driver_sql("PRAGMA journal_mode=WAL")
 
 
 def _is_current(connection: Connection) -> bool:

@@ -1,0 +1,27 @@
+"""Brings every stored verdict up to the current rules and profile, without harvesting again."""
+
+import logging
+import threading
+from collections.abc import Callable
+
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.judging import current_rules
+from harvester.catalogue.rescoring import rescore_some
+from harvester.jobs.cross_checks import cross_check
+
+log = logging.getLogger(__name__)
+
+
+def rescore(
+    catalogue: Catalogue, *, stop: threading.Event | None = None, progress: Callable[[int], None] | None = None
+) -> int:
+    """Rescore what is stale, and say how many records that was. Cut short, it loses nothing and can go on later."""
+    total = 0
+    while not (stop and stop.is_set()) and (count := rescore_some(catalogue, current_rules(catalogue))):
+        total += count
+        if progress:
+            progress(total)
+    if total:
+        log.info("rescored records=%s", total)
+        cross_check(catalogue, None)
+    return total
