@@ -47,6 +47,13 @@ STATE_NAMES = {
     RunState.INCOMPLETE: Text("incomplete", "не завершён"),
     RunState.FAILED: Text("failed", "не удался"),
 }
+COUNT_NAMES = {
+    "new": Text("New", "Новых"),
+    "changed": Text("Changed", "Изменённых"),
+    "unchanged": Text("Unchanged", "Без изменений"),
+    "withdrawn": Text("Withdrawn", "Исключённых"),
+    "unreadable": Text("Unreadable", "Нечитаемых"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from contextlib import closing
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.intake import take_page
 from harvester.catalogue.run_log import OpenRun, close_run, holding, open_run
-from harvester.catalogue.runs import Run, RunState
+from harvester.catalogue.runs import COUNT_NAMES, Run, RunState
 from harvester.catalogue.sources import HOLDS_IMPORTS, Source, get_source
 from harvester.catalogue.viewer import OPERATOR
 from harvester.catalogue.withdrawals import settle_absence
@@ -89,8 +89,6 @@ def carry_out(catalogue: Catalogue, run: OpenRun, pages: Generator[Page, None, N
 
 
 def _log_end(label: str, run: Run) -> None:
-    counts = " ".join(
-        f"{name}={getattr(run, name)}" for name in ("new", "changed", "unchanged", "withdrawn", "unreadable")
-    )
+    counts = " ".join(f"{name}={getattr(run, name)}" for name in COUNT_NAMES)
     level = logging.INFO if run.state is RunState.COMPLETE else logging.WARNING
     log.log(level, "%s %s %s%s", label, run.state, counts, f" cause={run.cause()!r}" if run.cause else "")
