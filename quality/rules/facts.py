@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable
+from datetime import date
 from functools import lru_cache, wraps
 from typing import Any, TypeVar
 
 from quality.marc.reading import Reading
-from quality.marc.record import SUBFIELD_MARK, RecordView
+from quality.marc.record import SUBFIELD_MARK, Field, RecordView
 from quality.verdict import RecordClass
 
 T = TypeVar("T")
@@ -31,12 +32,19 @@ CARRIER_CODES = frozenset("abcfhjmo")
 """The codes of 135$a/1 that name a physical carrier."""
 CARRIER = re.compile(r"\bдиск(?:[аеиу]|о[вм]|ах|ет\w*)?\b|(?<![^\W\d])(?:[cс]d|dvd)", re.IGNORECASE)
 """A physical carrier, as 215$a names it."""
+ACCESS_NOTE = re.compile(r"режим\s*доступа|\burl\b", re.IGNORECASE)
+"""The words that open a note on the mode of access."""
+TITLE_SOURCE = re.compile(
+    r"(?:(?:^|[-–—])\W{0,9}з|(?:^|[.,;!?)/–—-])\W{0,9}З)(?i:агл(?:\.|авие|(?= ))\s*"
+    r"(?:[сc][оo]?|из|на\s+основании|по|от|взято|указано|дано|составлено|сформулировано|установлено)\b)"
+    r"|(?:^|[-–—.,;!?)/])\W{0,9}(?i:title\s+from\b)"
+)
+"""A sentence on the source of the title. A match starts at 0 if the sentence opens its note."""
 
 _AS_CODE = str.maketrans(
     "#асеорхукміјѕАВСЕНКМОРТХУІЈЅABCDEFGHIJKLMNOPQRSTUVWXYZ", " aceopxykmijsabcehkmoptxyijsabcdefghijklmnopqrstuvwxyz"
 )
 _ODD_SUBFIELD_CODE = re.compile(f"{SUBFIELD_MARK}[^a-z0-9#{SUBFIELD_MARK}]")
-_ACCESS_NOTE = re.compile(r"режим\s*доступа|\burl\b", re.IGNORECASE)
 _ELECTRONIC_RESOURCE = re.compile(r"электронный\s+ресурс", re.IGNORECASE)
 _ELECTRONIC_MEDIUM = re.compile(r"\W*электронн(?:ый|ая|ое|ые)\b", re.IGNORECASE)
 
@@ -53,6 +61,19 @@ def has_right_length(tag: str, code: str, value: str) -> bool:
         return True
     lengths = CODED_LENGTHS.get(f"{tag}${code}")
     return lengths is None or len(value) in lengths
+
+
+def is_date(text: str) -> bool:
+    """Whether `text` is a day of the calendar, written YYYYMMDD."""
+    try:
+        return len(text) == 8 and text.isdigit() and bool(date.fromisoformat(text))
+    except ValueError:
+        return False
+
+
+def plans_digitisation(note: Field) -> bool:
+    """Whether a 318 speaks of digitisation."""
+    return any("оцифр" in action.lower() for action in note.values("a"))
 
 
 def evidence(find: Callable[["Facts"], T]) -> Callable[["Facts"], T]:
@@ -104,6 +125,12 @@ class Facts:
         self.is_copy = electronic and self._is_copy()
         self.record_class = self._classify(electronic)
 
+    @property
+    def has_leader(self) -> bool:
+        """Whether the record came with a leader of its own."""
+        damage = self.reading.damage if self.reading else ()
+        return bool(self.record.leader.strip()) and not (damage and any(d.rule == "leader-missing" for d in damage))
+
     def coded(self, tag: str, code: str = "a") -> str:
         """The first such coded subfield as it was meant, whatever its length; empty if there is none."""
         key = tag + code
@@ -126,7 +153,7 @@ class Facts:
             return RecordClass.DIGITAL_COPY if self.is_copy else RecordClass.REMOTE_RESOURCE
         if electronic:
             return RecordClass.LOCAL_RESOURCE
-        if any("оцифр" in note.lower() for note in self.record.values("318", "a")):
+        if any(map(plans_digitisation, self.record.fields("318"))):
             return RecordClass.CANDIDATE
         return RecordClass.OTHER
 
@@ -162,7 +189,7 @@ class Facts:
             return False
         if "856" in record or "215" not in record:
             return True
-        return any(_ACCESS_NOTE.search(note) for tag in ("300", "337") for note in record.by_tag.get(tag, ()))
+        return any(ACCESS_NOTE.search(note) for tag in ("300", "337") for note in record.by_tag.get(tag, ()))
 
     def _is_copy(self) -> bool:
         if "455" in self.record.by_tag or "324" in self.record.by_tag:

@@ -1,5 +1,6 @@
 """What a rule is, and the register of all of them."""
 
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
@@ -41,6 +42,13 @@ class Guide(Enum):
         "A regional guide to a RUSMARC record for a single-part book",
         "Региональное пособие по созданию записи RUSMARC на одночастную книгу",
     )
+
+
+class Family(NamedTuple):
+    """A heading in the rule book. Each module of rules names its own as `FAMILY`."""
+
+    order: int
+    title: Text
 
 
 class Fault(NamedTuple):
@@ -89,6 +97,12 @@ class Rule:
     classes: frozenset[RecordClass] = RUSMARC
     needs: tuple[str, ...] = ()
     """The test is not run unless the record has one of these tags."""
+    element: str | None = None
+    """The test is not run unless the profile asks the record for this element."""
+    rejects: bool = False
+    """Whether the error leaves nothing to judge at its location, so that other findings inside it are dropped."""
+    replaces: tuple[str, ...] = ()
+    """More general rules, whose findings in the same field have the same cause and are dropped."""
     test: Test | None = None
     """`None` where the fault is found elsewhere: by a reader, or across the catalogue."""
 
@@ -96,12 +110,18 @@ class Rule:
 _registered: dict[str, Rule] = {}
 REGISTERED: Mapping[str, Rule] = MappingProxyType(_registered)
 """The rules of the modules imported so far. `quality.rules.book.RULES` has them all."""
+MODULE_OF: dict[str, str] = {}
+"""The module that declared each rule, which gives the rule its family."""
 
 
 def declare(rule: Rule) -> Rule:
     """Register a rule."""
     if _registered.setdefault(rule.name, rule) is not rule:
         raise ValueError(f"two rules are called {rule.name}")
+    frame = sys._getframe()
+    while frame.f_back and frame.f_code.co_name != "<module>":
+        frame = frame.f_back
+    MODULE_OF[rule.name] = frame.f_globals["__name__"]
     return rule
 
 
@@ -117,6 +137,9 @@ def rule(
     fixable: bool = False,
     classes: frozenset[RecordClass] = RUSMARC,
     needs: tuple[str, ...] = (),
+    element: str | None = None,
+    rejects: bool = False,
+    replaces: tuple[str, ...] = (),
 ) -> Callable[[Test], Rule]:
     """Register a function as a rule's test. `title_source_missing` becomes the rule `title-source-missing`."""
 
@@ -134,6 +157,9 @@ def rule(
                 fixable=fixable,
                 classes=classes,
                 needs=needs,
+                element=element,
+                rejects=rejects,
+                replaces=replaces,
                 test=test,
             )
         )
