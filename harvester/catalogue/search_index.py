@@ -33,12 +33,6 @@ def forget_records(connection: Connection, record_ids: Sequence[int]) -> None:
             connection.execute(delete(table).where(table.c.record_id.in_(batch)))
 
 
-def copy_words(sqlite: Connection, target: Connection) -> None:
-    """Copy the words of a SQLite catalogue, which are the one table that cannot be copied row for row."""
-    for batch in batches(sqlite.execute(select(sqlite_words))):
-        _insert_words(target, batch)
-
-
 def words_table(connection: Connection) -> Table:
     """The table of words as this database has it."""
     return sqlite_words if connection.dialect.name == "sqlite" else postgresql_words

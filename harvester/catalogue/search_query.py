@@ -11,6 +11,8 @@ from quality.language import Text
 
 MAX_TERMS = 64
 MAX_DEPTH = 12
+NUMBER_SUFFIX = "~"
+"""Joins a 001 that another source has too, and the record's own number, into a 001 that is unique."""
 
 _TOO_COMPLEX = Text(
     "The query is too complex: the limits are {terms} words and {depth} levels of brackets. Shorten it.",
@@ -110,6 +112,7 @@ class Without:
 
 Query = Phrase | Between | ControlNumber | HeldBy | OfClass | AllOf | AnyOf | Without
 EVERYTHING = AllOf(())
+NOTHING = AnyOf(())
 
 
 def all_of(queries: Iterable[Query]) -> Query:

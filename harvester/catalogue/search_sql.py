@@ -25,9 +25,6 @@ from harvester.catalogue.search_words import EDGE, query_words
 from harvester.catalogue.tables.search import search_entries, sqlite_words
 from harvester.catalogue.tables.sources import institutions
 
-NUMBER_SUFFIX = "~"
-"""Joins a 001 that another record has too, and the record's own number, into a 001 that is unique."""
-
 _entry = search_entries.c
 # For each measure: its columns, how many of their units make one, and the most that they hold.
 _MEASURES = {
@@ -101,7 +98,7 @@ def _control_number(query: q.ControlNumber) -> ColumnElement[bool]:
         return false()
     if query.truncated:
         return _entry.control_number.between(number, number + "\U0010ffff")
-    shared, _, suffix = value.rpartition(NUMBER_SUFFIX)
+    shared, _, suffix = value.rpartition(q.NUMBER_SUFFIX)
     if shared and suffix.isdecimal() and len(suffix) < 10:
         suffixed = (_entry.record_id == int(suffix)) & (_entry.control_number == shared[:MAX_NUMBER_LENGTH])
         return suffixed | (_entry.control_number == number)

@@ -1,0 +1,95 @@
+"""What the SRU and Z39.50 servers serve, and the catalogue as one such thing."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple, Protocol
+
+from harvester.catalogue import search
+from harvester.catalogue.bulk import batches
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.search_query import NUMBER_SUFFIX, Query
+from quality.language import Text
+from quality.marc.decoding import decode
+from quality.marc.record import RecordView
+
+_AT_ONCE = 100
+_LINKED_NUMBER = re.compile("(?<=\x1f1001)[^\x1f]+")
+
+_Holders = Mapping[str, Mapping[int, int]]
+
+
+class Results(NamedTuple):
+    """How many records match, and those asked for. `None` stands for one that has just been withdrawn."""
+
+    total: int
+    records: Iterable[RecordView | None]
+
+
+class Holdings(Protocol):
+    """Records that can be searched."""
+
+    @property
+    def title(self) -> Text:
+        """What the database is called."""
+
+    def search(self, query: Query, offset: int, limit: int) -> Results:
+        """At most `limit` matches after the first `offset`, in an order that does not change."""
+
+
+class CatalogueHoldings:
+    """The live, readable records of the published sources, while the gateway is on."""
+
+    title = Text("Svod union catalogue", "Сводный каталог «Свод»")
+
+    def __init__(self, catalogue: Catalogue) -> None:
+        self._catalogue = catalogue
+
+    def search(self, query: Query, offset: int, limit: int) -> Results:
+        """Count now; fetch the records only as far as the caller reads."""
+        found = search.search_published(self._catalogue, query, offset=offset, limit=limit)
+        return Results(found.total, self._records(found.hits))
+
+    def _records(self, ids: list[int]) -> Iterator[RecordView | None]:
+        for batch in batches(ids, _AT_ONCE):
+            stored = search.published_records(self._catalogue, batch)
+            views = {key: view for key, entry in stored.items() if (view := decode(entry.raw).record)}
+            holders = search.number_holders(self._catalogue, {n for view in views.values() for n in _numbers(view)})
+            shared = {number: sources for number, sources in holders.items() if len(sources) > 1}
+            for key in batch:
+                yield _with_unique_numbers(views[key], stored[key], shared) if key in views else None
+
+
+def _numbers(record: RecordView) -> Iterator[str]:
+    """The record's 001, and those that it links to."""
+    if record.id:
+        yield record.id
+    for tag, text in record.entries:
+        if _links_levels(tag):
+            yield from (number.strip() for number in _LINKED_NUMBER.findall(text))
+
+
+def _links_levels(tag: str) -> bool:
+    return tag.startswith("46")
+
+
+def _with_unique_numbers(record: RecordView, stored: search.PublishedRecord, shared: _Holders) -> RecordView:
+    """The record with no 001 that an earlier record of another source has: a client would keep only one of the two."""
+    if not shared:
+        return record
+
+    def unique(number: str) -> str:
+        sources = shared.get(number.strip(), {})
+        own = sources.get(stored.source_id)
+        return number if own is None or own == min(sources.values()) else f"{number.strip()}{NUMBER_SUFFIX}{own}"
+
+    entries = []
+    for tag, text in record.entries:
+        if tag == "001":
+            text = unique(text)
+        elif _links_levels(tag):
+            text = _LINKED_NUMBER.sub(lambda found: unique(found[0]), text)
+        entries.append((tag, text))
+    if record.id and unique(record.id) != record.id:
+        place = next((place for place, (tag, _) in enumerate(entries) if tag > "035"), len(entries))
+        entries.insert(place, ("035", f"  \x1fa({stored.institution_code}){record.id}"))
+    return RecordView(record.leader, entries)

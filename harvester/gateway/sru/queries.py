@@ -1,0 +1,119 @@
+"""Reads a CQL query as a search."""
+
+import logging
+import re
+import threading
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import cql
+from cql.parser import CQLTriple
+
+from harvester.catalogue import search_query as q
+from harvester.gateway.indexes import ANYWHERE, BY_NAME, MAX_QUERY_LENGTH, Clause, Index, Relation
+from harvester.gateway.refusals import Reason, RefusedError
+
+CONTEXT_SETS = {
+    "cql": "info:srw/cql-context-set/1/cql-v1.2",
+    "dc": "info:srw/cql-context-set/1/dc-v1.1",
+    "rec": "info:srw/cql-context-set/2/rec-1.1",
+    "bath": "http://zing.z3950.org/cql/bath/2.0/",
+    "svod": "urn:x-svod:cql:1",
+}
+
+_SYNTAX_ERROR, _UNKNOWN_SET, _UNKNOWN_INDEX, _UNKNOWN_RELATION, _RELATION_MODIFIER = 10, 15, 16, 19, 20
+_ANCHOR, _PROXIMITY, _BOOLEAN_MODIFIER, SORTING = 31, 39, 46, 80
+_SET_NAMES = {uri: name for name, uri in CONTEXT_SETS.items()} | {"info:srw/cql-context-set/1/cql-v1.1": "cql"}
+_RELATIONS = {relation.value: relation for relation in Relation} | {"scr": Relation.EQUAL, "exact": Relation.EXACT}
+# These say what the search does anyway.
+_HARMLESS_MODIFIERS = frozenset(("ignorecase", "masked", "word", "string", "number", "isodate", "relevant"))
+# A backslash before any other character is itself: Russian 001s are full of them, and are pasted as they are.
+_SPECIAL = re.compile(r"\\([\\*?^])|([*?^])")
+_parser_turn = threading.Lock()
+
+# The parser logs each stranger's syntax error as an error of ours.
+logging.getLogger("cql").setLevel(logging.CRITICAL)
+
+
+def read_cql(text: str) -> q.Query:
+    """The search that a CQL query asks for. Raises `RefusedError` with the diagnostic for any other text."""
+    if len(text) > MAX_QUERY_LENGTH:
+        raise RefusedError(Reason.TOO_LONG, MAX_QUERY_LENGTH)
+    try:
+        with _parser_turn:
+            root = _parser().parse(text).root
+    except (cql.CQLLexerError, cql.CQLParserError):
+        raise RefusedError(_SYNTAX_ERROR, text) from None
+    if root.sortSpecs:
+        raise RefusedError(SORTING)
+    return _query(root, {}, 0)
+
+
+@cache
+def _parser() -> Any:
+    """One for all requests, since building its tables takes longer than most searches."""
+    parser = cql.CQLParser12()
+    parser.build()
+    return parser
+
+
+def _query(node: Any, prefixes: Mapping[str, str], depth: int) -> q.Query:
+    if depth > q.MAX_TERMS:
+        raise q.QueryTooComplexError
+    prefixes = {**prefixes, **{(prefix.prefix or "").lower(): prefix.uri for prefix in node.prefixes}}
+    if not isinstance(node, CQLTriple):
+        index = _index(node.index.name, prefixes) if node.index else ANYWHERE
+        return index.query(_clause(_relation(node.relation) if node.relation else Relation.EQUAL, node.term))
+    operator = node.operator.value.lower()
+    if operator == "prox":
+        raise RefusedError(_PROXIMITY)
+    if node.operator.modifiers:
+        raise RefusedError(_BOOLEAN_MODIFIER, node.operator.modifiers[0].name)
+    operands = _query(node.left, prefixes, depth + 1), _query(node.right, prefixes, depth + 1)
+    if operator == "not":
+        return q.without(*operands)
+    return q.all_of(operands) if operator == "and" else q.any_of(operands)
+
+
+def _index(name: str, prefixes: Mapping[str, str]) -> Index:
+    prefix, _, bare = name.lower().rpartition(".")
+    if prefix in prefixes:
+        if prefixes[prefix] not in _SET_NAMES:
+            raise RefusedError(_UNKNOWN_SET, prefixes[prefix])
+        prefix = _SET_NAMES[prefixes[prefix]]
+    index = BY_NAME.get(f"{prefix}.{bare}" if prefix else bare)
+    if index is None:
+        raise RefusedError(_UNKNOWN_INDEX, name)
+    return index
+
+
+def _relation(relation: Any) -> Relation:
+    for modifier in relation.modifiers or ():
+        if modifier.name.name.lower().removeprefix("cql.") not in _HARMLESS_MODIFIERS:
+            raise RefusedError(_RELATION_MODIFIER, modifier.name)
+    known = _RELATIONS.get(relation.comparitor.name.lower().removeprefix("cql."))
+    if known is None:
+        raise RefusedError(_UNKNOWN_RELATION, relation.comparitor)
+    return known
+
+
+def _clause(relation: Relation, term: str) -> Clause:
+    pieces, position = [""], 0
+    at_start = at_end = False
+    for found in _SPECIAL.finditer(term):
+        pieces[-1] += term[position : found.start()] + (found[1] or "")
+        position = found.end()
+        match found[2]:
+            case "*":
+                pieces.append("")
+            case "?":
+                raise RefusedError(Reason.TRUNCATION, term)
+            case "^" if found.start() == 0:
+                at_start = True
+            case "^" if position == len(term):
+                at_end = True
+            case "^":
+                raise RefusedError(_ANCHOR, term)
+    pieces[-1] += term[position:]
+    return Clause(relation, tuple(pieces), at_start, at_end)
