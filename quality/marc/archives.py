@@ -95,7 +95,7 @@ class _TooLargeError(SvodError):
 
 
 def _refuse_large_gzip(stream: IO[bytes], start: int, name: object) -> None:
-    """Refuse before the first record, not after a million. The size at the end is checked, since a cut file has none."""
+    """Refuse before the first record. The size at the end is only a hint, since a cut file has none."""
     position = stream.tell()
     stream.seek(max(start, stream.seek(0, io.SEEK_END) - 4))
     if int.from_bytes(stream.read(4), "little") > MAX_UNPACKED_BYTES:

@@ -25,12 +25,14 @@ _MANUFACTURE = {"e": " ; ", "g": " : ", "h": ", "}
 _EXTENT = {"a": ", ", "c": " : ", "d": " ; ", "e": " + "}
 _SERIES = {"a": ". ", "d": " = ", "e": " : ", "f": " / ", "h": ". ", "i": ". ", "hi": ", ", "x": ", ISSN ", "v": " ; "}
 _PLAIN = {"a": " ; "}
-# 317 and 318 are the holder's own notes, a summary is no part of a description, and 345 and up are for staff.
+# Provenance, actions taken, the summary and where to buy are no part of a description.
 _NOT_PRINTED = ("317", "318", "330", "345")
 
 
 def describe(record: RecordView) -> str:
     """The description on one line, or an empty string if the record has nothing to print."""
+    if "245" in record and "200" not in record:
+        return ""  # In MARC 21 the same tags mean other things.
     areas = [
         _join(". ", [_heading(record), *_each(record, "200", _TITLE)]),
         *_each(record, "205", _EDITION),

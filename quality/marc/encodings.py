@@ -107,7 +107,7 @@ def decode_text(data: bytes, encoding: str) -> str:
     """Bytes as text, with U+FFFD for any that mean nothing in the encoding."""
     if encoding == UTF8:
         return data.decode(UTF8, "replace")
-    return codecs.charmap_decode(data, "replace", _characters(encoding))[0]  # type: ignore[arg-type]
+    return codecs.charmap_decode(data, "replace", _characters(encoding))[0]
 
 
 def encode_text(text: str, encoding: str, errors: str = "strict") -> bytes:

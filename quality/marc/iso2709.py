@@ -114,7 +114,7 @@ def _split_head(head: bytes) -> tuple[bytes, bytes]:
 
 def _read_leader(leader: bytes, encoding: str) -> str:
     text = decode_text(leader, encoding)
-    # A leader has one byte for each position, so a letter typed into it may be in a code page whatever the fields are in.
+    # A leader has one byte a position, so a letter in it may be in a code page whatever the fields are in.
     return fit_leader(decode_text(leader, "cp1251") if "\ufffd" in text else text)
 
 
@@ -150,7 +150,7 @@ def _number(digits: bytes) -> int:
 
 def _cut_by_directory(entries: list[_Entry], body: AnyStr, terminator: AnyStr) -> list[AnyStr]:
     """The fields, if the entries cover the body exactly and each ends at a terminator."""
-    in_body_order = sorted(entries, key=lambda entry: entry.start)
+    in_body_order: list[_Entry] = sorted(entries, key=lambda entry: entry.start)
     edges = [0, *accumulate(entry.length for entry in in_body_order)]
     if edges != [*(entry.start for entry in in_body_order), len(body)]:
         return []

@@ -20,7 +20,8 @@ _NEEDS_ESCAPE = re.compile(rf"[$\x00-\x1e\x7f\x85\u2028\u2029\ufeff]|(?={_ESCAPE
 
 _INDICATOR = r"[\w#\\|\udc00-\udcff]"
 _LEADER = re.compile(
-    r"(?:=?LDR\b:?|(?:маркер(?: записи)?|marker|leader|000)\b:?(?=.{0,16}[\d#]{2}.{0,24}$)|(?=\d{5}\D.{4}22.{8}45))(.*)",
+    r"(?:=?LDR\b:?|(?:маркер(?: записи)?|marker|leader|000)\b:?(?=.{0,16}[\d#]{2}.{0,24}$)"
+    r"|(?=\d{5}\D.{4}22.{8}45))(.*)",
     re.IGNORECASE,
 )
 _FIELD = re.compile(

@@ -98,7 +98,7 @@ def _name(tag: str) -> str:
 
 def _read_record(record: etree._Element, found: list[Damage]) -> tuple[str, list[tuple[str, str]]]:
     leader = ""
-    entries = []
+    entries: list[tuple[str, str]] = []
     for element in record:
         name = _name(element.tag)
         if name == "leader":

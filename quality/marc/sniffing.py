@@ -17,7 +17,8 @@ SPREADSHEET = Text("a spreadsheet", "электронную таблицу")
 DOCUMENT = Text("an office document", "офисный документ")
 
 _NOT_MARC = Text(
-    "{name} is not a MARC file: it looks like {kind}. Export the records from the library system as ISO 2709 or MARCXML.",
+    "{name} is not a MARC file: it looks like {kind}. "
+    "Export the records from the library system as ISO 2709 or MARCXML.",
     "{name} — не файл MARC: он похож на {kind}. Выгрузите записи из АБИС в формате ISO 2709 или MARCXML.",
 )
 _IRBIS = Text(

@@ -27,7 +27,8 @@ def split_lines(
 ) -> Iterator[RawRecord]:
     """The records. A leader starts one, and so does a blank line unless the fields plainly go on after it."""
     record = _Gathered(0)
-    skipped, first_skipped = 0, {}
+    skipped = 0
+    first_skipped: dict[str, object] = {}
     for offset, line in _lines(window):
         text = decode_text(line, encoding or likely or UTF8)
         if _SEPARATOR.fullmatch(text):
