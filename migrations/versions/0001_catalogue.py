@@ -21,6 +21,61 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_actions")),
     )
     op.create_table(
+        "address_checks",
+        sa.Column("url", WORDS, nullable=False),
+        sa.Column("host", WORDS, nullable=False),
+        sa.Column("checked_at", sa.DateTime(), nullable=True),
+        sa.Column("failures", sa.Integer(), nullable=False),
+        sa.Column("cause", WORDS, nullable=False),
+        sa.PrimaryKeyConstraint("url", name=op.f("pk_address_checks")),
+    )
+    op.create_index(op.f("ix_address_checks_host_checked_at"), "address_checks", ["host", "checked_at"], unique=False)
+    op.create_table(
+        "addresses",
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("occurrence", sa.Integer(), nullable=False),
+        sa.Column("is_resource", sa.Boolean(), nullable=False),
+        sa.Column("url", WORDS, nullable=False),
+        sa.PrimaryKeyConstraint("record_id", "number", name=op.f("pk_addresses")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "cross_check_queue",
+        sa.Column("id", BIG_ID, nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=True),
+        sa.Column("change", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_cross_check_queue")),
+    )
+    op.create_table(
+        "duplicate_groups",
+        sa.Column("id", BIG_ID, autoincrement=False, nullable=False),
+        sa.Column("kind", WORDS, nullable=False),
+        sa.Column("confirmed", sa.Boolean(), nullable=False),
+        sa.Column("size", sa.Integer(), nullable=False),
+        sa.Column("revision", sa.BigInteger(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_duplicate_groups")),
+    )
+    op.create_index(
+        op.f("ix_duplicate_groups_kind_confirmed_id"), "duplicate_groups", ["kind", "confirmed", "id"], unique=False
+    )
+    op.create_table(
+        "duplicate_members",
+        sa.Column("record_id", BIG_ID, autoincrement=False, nullable=False),
+        sa.Column("group_id", BIG_ID, nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("copy_id", BIG_ID, nullable=False),
+        sa.Column("reasons", WORDS, nullable=False),
+        sa.PrimaryKeyConstraint("record_id", name=op.f("pk_duplicate_members")),
+    )
+    op.create_index(op.f("ix_duplicate_members_group_id"), "duplicate_members", ["group_id"], unique=False)
+    op.create_index(
+        op.f("ix_duplicate_members_institution_id_group_id"),
+        "duplicate_members",
+        ["institution_id", "group_id"],
+        unique=False,
+    )
+    op.create_table(
         "element_counts",
         sa.Column("institution_id", sa.Integer(), nullable=False),
         sa.Column("record_class", WORDS, nullable=False),
@@ -53,6 +108,33 @@ def upgrade() -> None:
         sa.Column("name", WORDS, nullable=False),
         sa.Column("value", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_options")),
+    )
+    op.create_table(
+        "original_keys",
+        sa.Column("digest", sa.BigInteger(), nullable=False),
+        sa.Column("year", sa.Integer(), nullable=False),
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.PrimaryKeyConstraint("digest", "year", "record_id", name=op.f("pk_original_keys")),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "originals",
+        sa.Column("record_id", BIG_ID, autoincrement=False, nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.Column("institution_id", sa.Integer(), nullable=False),
+        sa.Column("planned", sa.Boolean(), nullable=False),
+        sa.Column("due", sa.Date(), nullable=True),
+        sa.Column("cells", sa.String(), nullable=False),
+        sa.Column("statement", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("record_id", name=op.f("pk_originals")),
+    )
+    op.create_index(
+        op.f("ix_originals_due"),
+        "originals",
+        ["due"],
+        unique=False,
+        sqlite_where=sa.text("due IS NOT NULL"),
+        postgresql_where=sa.text("due IS NOT NULL"),
     )
     op.create_table(
         "password_attempts",
@@ -89,6 +171,23 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_rule_versions")),
     )
     op.create_table(
+        "ruled_records",
+        sa.Column("ruling_id", sa.Integer(), nullable=False),
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("taken_out", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("ruling_id", "record_id", name=op.f("pk_ruled_records")),
+    )
+    op.create_index(op.f("ix_ruled_records_record_id"), "ruled_records", ["record_id"], unique=False)
+    op.create_table(
+        "rulings",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("is_split", sa.Boolean(), nullable=False),
+        sa.Column("title", WORDS, nullable=False),
+        sa.Column("made_by", WORDS, nullable=False),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_rulings")),
+    )
+    op.create_table(
         "run_changes",
         sa.Column("run_id", sa.Integer(), nullable=False),
         sa.Column("rule", WORDS, nullable=False),
@@ -112,6 +211,16 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("record_id", name=op.f("pk_search_entries")),
     )
     op.create_index(op.f("ix_search_entries_control_number"), "search_entries", ["control_number"], unique=False)
+    op.create_table(
+        "set_links",
+        sa.Column("record_id", BIG_ID, nullable=False),
+        sa.Column("role", WORDS, nullable=False),
+        sa.Column("name", WORDS, nullable=False),
+        sa.Column("source_id", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("record_id", "role", "name", name=op.f("pk_set_links")),
+        sqlite_with_rowid=False,
+    )
+    op.create_index(op.f("ix_set_links_source_id_name_role"), "set_links", ["source_id", "name", "role"], unique=False)
     op.create_table(
         "sightings",
         sa.Column("source_id", sa.Integer(), nullable=False),
