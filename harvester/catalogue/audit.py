@@ -36,4 +36,6 @@ def list_actions(
     if before is not None:
         query = query.where(actions.c.id < max(0, min(before, 2**63 - 1)))
     with catalogue.read() as connection:
-        return [LoggedAction(row.id, row.at, row.actor, row.action[0], row.subject) for row in connection.execute(query)]
+        return [
+            LoggedAction(row.id, row.at, row.actor, row.action[0], row.subject) for row in connection.execute(query)
+        ]
