@@ -24,7 +24,9 @@ class _Cluster:
     witnesses: dict[Original, Original] = field(default_factory=dict)
 
     def admits(self, other: "_Cluster") -> bool:
-        return not any(conflict(one, another) for one in self.witnesses.values() for another in other.witnesses.values())
+        return not any(
+            conflict(one, another) for one in self.witnesses.values() for another in other.witnesses.values()
+        )
 
 
 def group_originals(originals: Mapping[int, Original]) -> list[dict[int, frozenset[Reason]]]:
@@ -118,7 +120,9 @@ def _clusters(distinct: Sequence[Original], matches: _Matches) -> Iterable[_Clus
         identified = [other for other, reasons in earlier.items() if reasons & IDENTIFIERS]
         # A record that fits two conflicting clusters joins neither, unless an identifier says which.
         for others in (earlier, identified):
-            fitting = [cluster for cluster in dict.fromkeys(cluster_of[other] for other in others) if cluster.admits(own)]
+            fitting = [
+                cluster for cluster in dict.fromkeys(cluster_of[other] for other in others) if cluster.admits(own)
+            ]
             if all(one.admits(other) for one, other in combinations(fitting, 2)):
                 break
         else:

@@ -50,7 +50,6 @@ _SLACK_YEARS = 5
 _ISBN = re.compile(r"\d[\d\s‐‑–—-]{8,20}[\dXx]")
 
 
-
 class Dating(NamedTuple):
     """When an original came out. Unless it `is_sure`, that was at some time from `first` to `last`."""
 
@@ -110,4 +109,6 @@ def parse_edition(text: str) -> str:
 def parse_isbns(text: str) -> frozenset[str]:
     """The valid ISBNs, all with 13 digits."""
     typed = (re.sub(r"[^\dX]", "", found.upper()) for found in _ISBN.findall(text.replace("Х", "X").replace("х", "X")))
-    return frozenset(isbn.compact(number, convert=True) for number in typed if isbn.is_valid(number) and int(number[:9]))
+    return frozenset(
+        isbn.compact(number, convert=True) for number in typed if isbn.is_valid(number) and int(number[:9])
+    )

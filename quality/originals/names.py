@@ -127,7 +127,9 @@ def _folded(text: str) -> Words:
 def _given(text: str) -> Words:
     # The initials «І.» and «Х.» are not numerals.
     letters = {"1": "и", "10": "х"}
-    return tuple(letters.get(word, word) for word in _folded(re.sub(r"\(.*|,.*", "", text)) if len(word) < 3 or word.isalpha())
+    return tuple(
+        letters.get(word, word) for word in _folded(re.sub(r"\(.*|,.*", "", text)) if len(word) < 3 or word.isalpha()
+    )
 
 
 def _same_person(one: Person, other: Person) -> bool:

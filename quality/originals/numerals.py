@@ -26,6 +26,8 @@ def number_of(typed: str, folded: str) -> str | None:
     # A lone C is far more often the Russian preposition or an initial than a hundred.
     if roman not in ("c", "l") and _ROMAN.fullmatch(roman):
         values = [_ROMAN_VALUES[letter] for letter in roman]
-        return str(sum(-value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True)))
+        return str(
+            sum(-value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True))
+        )
     ordinal = _ORDINAL.fullmatch(folded)
     return _ORDINALS[ordinal[1]] if ordinal else _TENS.get(folded)

@@ -98,9 +98,7 @@ def _whole_title(statement: Statement) -> Title:
     if statement.own_title and not title.volume:
         own = parse_title(statement.own_title)
         if own.volume or (own.period and not title.period):
-            title = title._replace(
-                volume=own.volume, volume_name=own.volume_name, period=title.period or own.period
-            )
+            title = title._replace(volume=own.volume, volume_name=own.volume_name, period=title.period or own.period)
     if not (statement.set_title or statement.set_volume):
         return title
     whole, part = parse_title(statement.set_title), parse_volume(statement.set_volume)

@@ -59,7 +59,9 @@ def read_statement(record: RecordView, *, planned: bool) -> Statement:
         title=title,
         own_title="" if own_title == title else own_title,
         set_title=_title(whole, "aehi") if whole else "",
-        set_volume=". ".join(volume for link in (whole, subset) if link for volume in link.values("200", "v"))[:_LONGEST],
+        set_volume=". ".join(volume for link in (whole, subset) if link for volume in link.values("200", "v"))[
+            :_LONGEST
+        ],
         people=_people(named) or (_people(whole) if whole and not _names_someone(named) else ""),
         body=_body(named),
         responsibility=_first(named, "200", "f"),

@@ -1,0 +1,51 @@
+"""Writes what the catalogue-wide rules find, touching only the records whose findings change."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, select
+
+from harvester.catalogue.amendments import set_catalogue_findings
+from harvester.catalogue.bulk import batches
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.tables.records import findings
+from quality.rules.rule import Rule
+from quality.verdict import Finding
+
+
+class Outcome(NamedTuple):
+    """A rule, the records that it was applied to, and the findings of those that have any."""
+
+    rule: Rule
+    examined: Collection[int]
+    found: Mapping[int, Sequence[Finding]]
+
+
+def rows_for(
+    connection: Connection, query: Select[*tuple[Any, ...]], column: ColumnElement[Any], values: Iterable[Any]
+) -> Iterator[Row[*tuple[Any, ...]]]:
+    """The query's rows whose `column` is one of any number of `values`."""
+    limited = query.where(column.in_(bindparam("wanted", expanding=True)))
+    for batch in batches(sorted(values)):
+        yield from connection.execute(limited, {"wanted": batch}).all()
+
+
+def settle(catalogue: Catalogue, outcomes: Sequence[Outcome]) -> None:
+    """Make each rule's findings on the records that it examined exactly those that it found."""
+    stored: dict[str, dict[int, list[Any]]] = {outcome.rule.name: defaultdict(list) for outcome in outcomes}
+    listing = select(*findings.c["rule", "record_id", "location", "occurrence", "details"])
+    listing = listing.where(findings.c.rule.in_(stored)).order_by(*findings.primary_key)
+    everyone = {record_id for outcome in outcomes for record_id in outcome.examined}
+    with catalogue.read() as connection:
+        for rule, record_id, *place_and_values in rows_for(connection, listing, findings.c.record_id, everyone):
+            stored[rule][record_id].append(place_and_values)
+    for rule, examined, found in outcomes:
+        had = stored[rule.name]
+        due = {record_id: found.get(record_id, ()) for record_id in found.keys() | (had.keys() & set(examined))}
+        changed = {
+            record_id: wanted
+            for record_id, wanted in due.items()
+            if had.get(record_id, []) != [[each.location, each.occurrence, each.values] for each in wanted]
+        }
+        set_catalogue_findings(catalogue, rule.name, changed)
