@@ -97,8 +97,9 @@ def original(number: int) -> Original:
     opening, subject, province, surname, year, name, patronymic = choices
     heading, of_subject = _SUBJECTS[subject]
     in_province, town = _PROVINCES[province]
+    preposition = "во" if in_province.startswith("Вл") else "в"
     return Original(
-        title=f"{_OPENINGS[opening]} {of_subject} {'во' if in_province.startswith('Вл') else 'в'} {in_province} губернии",
+        title=f"{_OPENINGS[opening]} {of_subject} {preposition} {in_province} губернии",
         surname=_SURNAMES[surname],
         initials=f"{_NAMES[name][0]}. {_PATRONYMICS[patronymic][0]}.",
         given_names=f"{_NAMES[name]} {_PATRONYMICS[patronymic]}",

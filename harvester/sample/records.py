@@ -79,12 +79,17 @@ def plans(count: int, seed: int = 0, *, faulty: float = 0.6) -> Iterator[Plan]:
     """What `mixed` makes its records from, for a caller that needs to know which faults were planted."""
     chance = random.Random(seed)
     for number in range(1, count + 1):
-        record_class = chance.choice(_CLASSES)
+        record_class = random_class(chance)
         drawn: list[str] = []
         if chance.random() < faulty:
             names, weights = _odds(record_class)
             drawn = chance.choices(names, cum_weights=weights, k=chance.randint(1, 3))
         yield Plan(number, record_class, plantable(record_class, drawn))
+
+
+def random_class(chance: random.Random) -> RecordClass:
+    """A class of RUSMARC record, as common as in a catalogue of electronic resources."""
+    return chance.choice(_CLASSES)
 
 
 def plantable(record_class: RecordClass, faults: Iterable[str]) -> tuple[str, ...]:

@@ -162,6 +162,7 @@ def _closing(of: Particulars, *bodies: tuple[str, str]) -> Entries:
     return [
         ("606", f"1 $a{book.subject}$xИстория$2local"),
         ("607", f"  $a{book.province}$2local"),
+        ("610", "0 $aкраеведение$aместное хозяйство$aисторические источники$aгубернские издания"),
         ("686", "  $a63.3(2)5$2rubbk"),
         ("700", f" 1$a{book.surname}$b{book.initials}$g{book.given_names}$4070"),
         *bodies,

@@ -1,0 +1,123 @@
+"""The demo's catalogue: invented libraries on loopback, really harvested over weeks that end today."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from harvester.catalogue.database import Catalogue
+from harvester.catalogue.institutions import add_institution, list_institutions
+from harvester.catalogue.invented import mark_invented
+from harvester.catalogue.sources import SourceSettings, add_source
+from harvester.catalogue.viewer import OPERATOR
+from harvester.jobs import harvest as harvesting
+from harvester.jobs.cross_checks import cross_check
+from harvester.protocols.base import Endpoint, Protocol
+from harvester.sample.characters import CHARACTERS, MEMBER, Character
+from harvester.sample.library import Library
+from harvester.sample.servers import serving
+from quality.errors import SvodError
+from quality.language import Text
+
+_NIGHT_HOUR = 3
+_MIDWEEK_DAYS = 3
+_CHANGED_QUERIES = {
+    Protocol.SRU: "rec.lastModificationDate >= {since}",
+    Protocol.Z3950: "@attr 1=1012 @attr 4=3 @attr 2=4 {since}",
+}
+_NOT_EMPTY = Text(
+    "The demo needs an empty database, and this one has institutions. It was left untouched.",
+    "Для демонстрации нужна пустая база данных, а в этой уже есть организации. База не изменена.",
+)
+
+
+@dataclass(frozen=True)
+class Demo:
+    """A catalogue with its history, on the real clock."""
+
+    catalogue: Catalogue
+    member_institution: str
+    """The code of the institution for the demo's member."""
+
+
+class _ReplayClock:
+    """Runs on from wherever it is set, and never ahead of the real time."""
+
+    def __init__(self) -> None:
+        self._moment: datetime | None = None
+        self._set_at = 0.0
+
+    def __call__(self) -> datetime:
+        now = datetime.now(UTC)
+        return min(now, self._moment + timedelta(seconds=time.monotonic() - self._set_at)) if self._moment else now
+
+    def set(self, moment: datetime | None) -> None:
+        self._moment, self._set_at = moment and moment.astimezone(UTC), time.monotonic()
+
+
+@contextmanager
+def running_demo(database_url: str, *, weeks: int = 12, scale: float = 1.0) -> Iterator[Demo]:
+    """Fill an empty database by two harvests a week. The libraries, `scale` times their size, serve until the end."""
+    clock = _ReplayClock()
+    with ExitStack() as stack:
+        catalogue = stack.enter_context(Catalogue(database_url, clock=clock))
+        if list_institutions(catalogue, OPERATOR):
+            raise SvodError(_NOT_EMPTY)
+        mark_invented(catalogue, OPERATOR)
+        nights = _nights(clock().astimezone(catalogue.timezone), weeks)
+        libraries = [Library(character, scale) for character in CHARACTERS]
+        clock.set(nights[0] - timedelta(minutes=5))
+        for library in libraries:
+            url = stack.enter_context(serving(library, library.character.protocol))
+            _register(catalogue, library.character, url, nights)
+        with _quietly():
+            for night in nights:
+                clock.set(night)
+                for library in libraries:
+                    library.advance((night - nights[0]) / timedelta(weeks=weeks), night.date())
+                    harvesting.harvest(catalogue, library.character.code)
+        clock.set(None)
+        cross_check(catalogue, None)
+        # A little more work, for "Run now" to find.
+        for library in libraries:
+            library.advance(1.03, catalogue.today())
+        yield Demo(catalogue, MEMBER.code)
+
+
+def _nights(now: datetime, weeks: int) -> list[datetime]:
+    """Two times a week, the last of them today and already past."""
+    last = now.replace(hour=min(now.hour, _NIGHT_HOUR), minute=0, second=0, microsecond=0)
+    days_ago = [days for days in range(7 * weeks, -1, -1) if days % 7 in (0, _MIDWEEK_DAYS)]
+    return [last - timedelta(days=days) for days in days_ago]
+
+
+def _register(catalogue: Catalogue, character: Character, url: str, nights: list[datetime]) -> None:
+    endpoint = Endpoint(
+        protocol=character.protocol,
+        url=f"{url}-cp1251" if character.protocol is Protocol.Z3950 else url,
+        changed_query=_CHANGED_QUERIES[character.protocol],
+        # Waiting to try the failing library again would only hold up the start.
+        retries=0,
+    )
+    weekdays = ",".join(sorted({f"{night:%w}" for night in nights}))
+    add_institution(catalogue, OPERATOR, character.code, character.name)
+    settings = SourceSettings(
+        name=character.code,
+        institution=character.code,
+        endpoint=endpoint,
+        schedule=f"0 {nights[0].hour} * * {weekdays}",
+    )
+    add_source(catalogue, OPERATOR, settings)
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Hundreds of log lines about invented runs would bury the address that the demo prints."""
+    level = harvesting.log.level
+    harvesting.log.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        harvesting.log.setLevel(level)
