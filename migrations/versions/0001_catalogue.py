@@ -43,7 +43,7 @@ def upgrade() -> None:
     op.create_table(
         "cross_check_queue",
         sa.Column("id", BIG_ID, nullable=False),
-        sa.Column("source_id", sa.Integer(), nullable=True),
+        sa.Column("source_id", sa.Integer(), nullable=False),
         sa.Column("change", sa.String(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_cross_check_queue")),
     )
