@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from sqlalchemy import Connection
 
-from harvester.catalogue import search_index
+from harvester.catalogue import register_index, search_index
 from harvester.catalogue.indexed import Indexed
 
-_INDEXES = (search_index,)
+_INDEXES = (search_index, register_index)
 
 
 def reindex(connection: Connection, forgotten: Sequence[int], entries: Sequence[Indexed]) -> None:

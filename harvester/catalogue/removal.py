@@ -5,6 +5,7 @@ from sqlalchemy import update
 from harvester.catalogue.audit import log_action
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import get_institution
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.run_log import holding
 from harvester.catalogue.sources import get_source, list_sources
 from harvester.catalogue.tables.sources import institutions, sources
@@ -26,6 +27,7 @@ def remove_source(catalogue: Catalogue, viewer: Viewer, name: str) -> int:
             removed = update(sources).where(sources.c.id == source.id)
             connection.execute(removed.values(removed_at=catalogue.now(), password=None, held_withdrawals=0))
             log_action(connection, viewer, catalogue.now(), _SOURCE_REMOVED, name)
+    catch_up(catalogue, source.id)
     return withdrawn
 
 

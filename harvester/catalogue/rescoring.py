@@ -54,14 +54,11 @@ def _rescore(catalogue: Catalogue, rules: Rules, institution_id: int, rows: list
         ledger = Ledger(connection, institution_id, catalogue.today(), rescoring=True)
         # A harvest may have replaced or withdrawn some of them while they were being judged.
         asked = records.c.id.in_([row.id for row in rows])
-        still_stale = set(
-            connection.execute(select(records.c["id", "version"]).where(asked, _is_stale(rules))).tuples()
-        )
-        record_ids = [record_id for record_id, _ in still_stale]
-        ledger.load(record_ids)
+        versions = dict(connection.execute(select(*records.c["id", "version"]).where(asked, _is_stale(rules))).all())
+        ledger.load(list(versions))
         changes, entries = [], []
         for row, reading, verdict in zip(rows, readings, verdicts, strict=True):
-            if (row.id, row.version) in still_stale:
+            if versions.get(row.id) == row.version:
                 ledger.judge(row.id, row.source_id, verdict)
                 changes.append({"record": row.id, **described(reading), **judged(verdict, rules)})
                 if reading.record is not None:

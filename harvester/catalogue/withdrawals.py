@@ -10,6 +10,7 @@ from harvester.catalogue.database import Catalogue
 from harvester.catalogue.indexing import reindex
 from harvester.catalogue.ledger import Ledger, lock_institution
 from harvester.catalogue.record_rows import mark_withdrawn
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.run_log import OpenRun, holding, note_page, require_current
 from harvester.catalogue.runs import RunKind
 from harvester.catalogue.sources import Source, get_source
@@ -79,6 +80,7 @@ def confirm_withdrawals(catalogue: Catalogue, viewer: Viewer, source_name: str) 
             _set_held(connection, source, 0)
             if withdrawn:
                 log_action(connection, viewer, catalogue.now(), _CONFIRMED, f"{source.name} ({withdrawn})")
+    catch_up(catalogue, source.id)
     return withdrawn
 
 

@@ -134,7 +134,7 @@ def runs(name: Name, limit: Annotated[int, typer.Option(help=_LIMIT_HELP(), min=
         "Подключиться, показать найденное и предложить работающие настройки.",
     )(),
 )
-def test(name: Name, apply: Annotated[bool, typer.Option("--apply", help=_APPLY_HELP())] = False) -> None:
+def try_connection(name: Name, apply: Annotated[bool, typer.Option("--apply", help=_APPLY_HELP())] = False) -> None:
     with Catalogue() as catalogue:
         settings = get_source(catalogue, OPERATOR, name).settings
         if settings.endpoint is None:

@@ -8,6 +8,7 @@ from email.utils import formatdate, make_msgid
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.health import mark_alerted, unreported_failures
+from harvester.catalogue.invented import is_invented
 from harvester.catalogue.runs import Run
 from harvester.settings import Mail, load_settings
 from quality.language import LANGUAGES, Text
@@ -27,7 +28,7 @@ _BODY = Text(
 def alert_if_failing(catalogue: Catalogue, run: Run) -> None:
     """Send one mail for a row of failures. If it cannot be sent, the next failure tries again."""
     settings = load_settings()
-    if settings.mail is None or run.cause is None:
+    if settings.mail is None or run.cause is None or is_invented(catalogue):
         return
     count = unreported_failures(catalogue, run.source_id)
     if count < FAILURES_TO_ALERT:

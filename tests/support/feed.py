@@ -1,0 +1,80 @@
+"""Sources for tests, and a way to run one on pages that the test makes."""
+
+from harvester.catalogue.institutions import add_institution, list_institutions
+from harvester.catalogue.run_log import holding, open_run
+from harvester.catalogue.sources import SourceSettings, add_source, get_source
+from harvester.catalogue.viewer import OPERATOR
+from harvester.jobs.harvest import carry_out
+from harvester.protocols.base import Arrival, Endpoint, Page, Protocol
+from quality.marc.reading import Notation, RawRecord
+from quality.marc.record import RecordView
+from quality.marc.writing import write_record
+
+# Nothing listens on port 1 of the loopback, and a `Feed` never calls it.
+NOWHERE = "http://127.0.0.1:1/sru"
+
+
+def new_source(catalogue, name="main", protocol="sru", url=NOWHERE, *, institution="lib", endpoint=None, **settings):
+    if institution not in {known.code for known in list_institutions(catalogue, OPERATOR)}:
+        add_institution(catalogue, OPERATOR, institution, f"Library {institution}")
+    endpoint = Endpoint(protocol=Protocol(protocol), url=url, **endpoint or {})
+    return add_source(
+        catalogue, OPERATOR, SourceSettings(name=name, institution=institution, endpoint=endpoint, **settings)
+    )
+
+
+def iso(record, encoding="utf-8"):
+    return write_record(record, Notation.ISO2709, encoding)
+
+
+def arrival(record, remote_id=None):
+    if isinstance(record, Arrival):
+        return record
+    return Arrival(RawRecord(record if isinstance(record, bytes) else iso(record), Notation.ISO2709), remote_id)
+
+
+def page(*records, **attributes):
+    return Page(arrivals=[arrival(record) for record in records], **attributes)
+
+
+def with_field(record, tag, text):
+    """The record with another text in this field, or without it."""
+    entries = [(own, text if own == tag else old) for own, old in record.entries if own != tag or text is not None]
+    return RecordView(record.leader, entries)
+
+
+def deleted(record):
+    return RecordView(record.leader[:5] + "d" + record.leader[6:], record.entries)
+
+
+class Feed:
+    """Runs a source through the real intake. A page that is an exception is raised in its turn."""
+
+    def __init__(self, catalogue, name="main", **settings):
+        self.catalogue, self.name, self.asked = catalogue, name, None
+        new_source(catalogue, name, **settings)
+
+    @property
+    def source(self):
+        return get_source(self.catalogue, OPERATOR, self.name)
+
+    def send(self, *records):
+        """One run of one page."""
+        return self.run(page(*records))
+
+    def run(self, *pages, full=False):
+        def stream():
+            for item in pages:
+                if isinstance(item, BaseException):
+                    raise item
+                yield item() if callable(item) else item
+
+        with holding(self.catalogue, self.source):
+            self.asked = open_run(self.catalogue, self.source, full=full)
+            return carry_out(self.catalogue, self.asked, stream(), None)
+
+
+def counts(run):
+    """The run's counts that are not zero."""
+    names = ("new", "changed", "unchanged", "withdrawn", "unreadable")
+    return {name: getattr(run, name) for name in names if getattr(run, name)}
