@@ -11,6 +11,9 @@ from harvester.catalogue.tables.register import cross_check_queue
 LOCK = "cross-check"
 """Held while catalogue-wide findings are worked out and written, so that an older answer never overwrites a newer."""
 
+NO_SOURCE = 0
+"""The source of a change that no harvest made: a ruling, or a date that has passed. Any cross-check takes it."""
+
 Cell = tuple[int, int]
 """A `Key` as it is stored: the digest of its text, and its year."""
 
@@ -24,12 +27,12 @@ class Change(NamedTuple):
     """Their 001s, and the names in their links to sets."""
 
 
-def enqueue(connection: Connection, source_id: int | None, change: Change) -> None:
+def enqueue(connection: Connection, source_id: int, change: Change) -> None:
     """Leave a change for the cross-check."""
     connection.execute(cross_check_queue.insert().values(source_id=source_id, change=change))
 
 
-def waiting_changes(catalogue: Catalogue, source_id: int | None) -> Iterator[tuple[int | None, Change]]:
+def waiting_changes(catalogue: Catalogue, source_id: int | None) -> Iterator[tuple[int, Change]]:
     """The changes queued so far for one source, or for all, with their sources.
 
     Each is yielded under the lock, and leaves the queue only when the next one is asked for.
@@ -37,7 +40,7 @@ def waiting_changes(catalogue: Catalogue, source_id: int | None) -> Iterator[tup
     queue = cross_check_queue.c
     waiting = select(queue.id).order_by(queue.id)
     if source_id is not None:
-        waiting = waiting.where(queue.source_id.is_(None) | (queue.source_id == source_id))
+        waiting = waiting.where(queue.source_id.in_((NO_SOURCE, source_id)))
     with catalogue.read() as connection:
         numbers = connection.scalars(waiting).all()
     for number in numbers:

@@ -8,7 +8,7 @@ from harvester.catalogue.links import dead_addresses
 from harvester.catalogue.options import Option
 from harvester.catalogue.register_findings import settle
 from harvester.catalogue.register_groups import falling_due, regroup
-from harvester.catalogue.register_queue import Change, enqueue, waiting_changes
+from harvester.catalogue.register_queue import NO_SOURCE, Change, enqueue, waiting_changes
 from harvester.catalogue.source_checks import check_source
 
 _PLANS_CHECKED_ON = Option("plans_checked_on", date.min.isoformat())
@@ -21,7 +21,7 @@ def catch_up(catalogue: Catalogue, source_id: int | None) -> None:
     settled_numbers: set[tuple[int, str]] = set()
     for changed_source, change in waiting_changes(catalogue, source_id):
         outcomes = regroup(catalogue, change, settled_records)
-        if changed_source is not None:
+        if changed_source != NO_SOURCE:
             with catalogue.read() as connection:
                 outcomes += check_source(connection, changed_source, change, settled_numbers)
                 outcomes.append(dead_addresses(connection, change.record_ids))
@@ -36,5 +36,5 @@ def _queue_plans_falling_due(catalogue: Catalogue) -> None:
         with catalogue.write() as connection:
             # Sorted, so that a clock that is put back takes its warnings back too.
             for batch in batches(falling_due(connection, *sorted((last, today)))):
-                enqueue(connection, None, Change(batch))
+                enqueue(connection, NO_SOURCE, Change(batch))
             _PLANS_CHECKED_ON.set(connection, today.isoformat())

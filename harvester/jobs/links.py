@@ -86,9 +86,5 @@ def _try_hosts(prober: Prober, by_host: list[list[str]], pace: Pace, stop: threa
                 return
 
     with ThreadPoolExecutor(pace.hosts_at_once, thread_name_prefix="link-check") as pool:
-        try:
-            list(pool.map(try_host, by_host))
-        except KeyboardInterrupt:
-            stop.set()
-            raise
+        list(pool.map(try_host, by_host))
     return answers

@@ -12,14 +12,21 @@ Words = tuple[str, ...]
 
 _OLD_LETTERS = str.maketrans("ѣіѳѵ", "еифи")
 _LOOK_ALIKES = str.maketrans("abcehikmoptxy", "авсеникмортху")
+_PREFIX = r"\b((?:не)?(?:бе|во|и|ни|ра|ро|чре|чере))"
 _OLD_FORMS = (
     (re.compile(r"ъ\b"), ""),
     (re.compile(r"(?<=\w[жшчщ])аго\b|(?<=\w\w)яго\b"), "его"),
     (re.compile(r"(?<=\w{3})аго\b"), "ого"),
     (re.compile(r"(?<=\w)ыя\b"), "ые"),
     (re.compile(r"(?:(?<=\w[сц]к)|(?<=\w[жшчщ]))ия\b"), "ие"),
-    (re.compile(r"\b((?:не)?(?:бе|во|и|ни|ра|ро|чре|чере))з(?=[кпстфхцчшщ])"), r"\1с"),
+    (re.compile(rf"{_PREFIX}з(?=[кпстфхцчшщ])"), r"\1с"),
     (re.compile(r"\bея\b"), "ее"),
+)
+_FORMER_FORMS = (
+    (re.compile(r"(?:(?<=\w{3})ого|(?<=\w[жшчщ])его)$"), "аго"),
+    (re.compile(r"(?<=\w\w)его$"), "яго"),
+    (re.compile(r"(?:(?<=\wы)|(?<=[кнжшчщ]и))е$"), "я"),
+    (re.compile(rf"{_PREFIX}с(?=[кпстфхцчшщ])"), r"\1з"),
 )
 # Whether «-ія» was an adjective's ending, or «-шаго» was stressed, cannot be told: both readings fold alike.
 _UNCERTAIN_ENDING = re.compile(r"(?<=\w\w)(?:его|ие)$")
@@ -65,6 +72,14 @@ def modern_spelling(text: str) -> str:
     for old, new in _OLD_FORMS:
         text = old.sub(new, text)
     return text
+
+
+def spellings(word: str) -> list[str]:
+    """A lower-case word, its modern form, and what its ending or prefix may have been before 1918."""
+    forms = [word, modern_spelling(word)]
+    for new, old in _FORMER_FORMS:
+        forms += [new.sub(old, form) for form in forms]
+    return list(dict.fromkeys(forms))
 
 
 def plain(text: str) -> str:

@@ -9,8 +9,7 @@ cross_check_queue = Table(
     "cross_check_queue",
     metadata,
     Column("id", BigId, primary_key=True),
-    # NULL for a coordinator's ruling.
-    Column("source_id", Integer),
+    Column("source_id", Integer, nullable=False),
     # A `register_queue.Change`.
     Column("change", Json, nullable=False),
 )

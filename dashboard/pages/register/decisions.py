@@ -1,0 +1,56 @@
+"""What coordinators have confirmed or split, and the way to undo it."""
+
+from dashboard import components as ui
+from dashboard import formats, forms
+from dashboard.pages.register import groups, parts
+from dashboard.replies import notify, redraw
+from dashboard.routing import Access, action, page
+from dashboard.visit import Visit, href
+from harvester.catalogue.register_rulings import Ruling, list_rulings, undo_ruling
+from quality.language import Text
+
+_ON_PAGE = 50
+_NAME = Text("Decisions on duplicates", "Решения по дублетам")
+_LEAD = Text(
+    "A decision holds through later harvests and corrections, until it is undone here.",
+    "Решение действует при всех следующих сборах и исправлениях записей, пока его не отменят здесь.",
+)
+_NONE = Text("No decisions yet", "Решений пока нет")
+_HOW = Text(
+    "Confirm or split a group in the list of duplicates.", "Подтвердите или разделите группу в списке дублетов."
+)
+_COLUMNS = (parts.TITLE, Text("Decision", "Решение"), Text("Who", "Кто"), Text("When", "Когда"), ui.BUTTONS)
+_SPLIT = Text("Different originals", "Разные оригиналы")
+_CONFIRMED = Text("One original", "Один оригинал")
+_UNDO = Text("Undo", "Отменить")
+_UNDONE = Text("The decision is undone.", "Решение отменено.")
+
+
+@page("/register/decisions", _NAME, access=Access.COORDINATOR)
+def decisions(visit: Visit) -> ui.Content:
+    """The decisions in force, the newest first."""
+    found = list_rulings(visit.catalogue, visit.viewer, offset=parts.offset(visit, _ON_PAGE), limit=_ON_PAGE)
+    listing = ui.table(_COLUMNS, map(_row, found.hits)) if found.total else ui.empty(_NONE, _HOW)
+    return [
+        ui.header(_NAME, _LEAD, back=(groups.NAME, href("/register"))),
+        ui.section(None, listing, parts.pager(visit, found.total, _ON_PAGE)),
+    ]
+
+
+@action(access=Access.COORDINATOR)
+def undo_decision(visit: Visit, ruling: int) -> None:
+    """Leave a decision's records to the matcher again."""
+    undo_ruling(visit.catalogue, visit.viewer, ruling)
+    notify(_UNDONE)
+    redraw()
+
+
+def _row(ruling: Ruling) -> list[ui.Content]:
+    address = href("/records", ruling.record_id) if ruling.is_split else href("/register", record=ruling.record_id)
+    return [
+        ui.link(ruling.title or "—", address),
+        ui.badge(_SPLIT) if ruling.is_split else ui.badge(_CONFIRMED, "good"),
+        ruling.made_by,
+        formats.moment(ruling.made_at),
+        forms.button(_UNDO, undo_decision, {"ruling": ruling.id}, small=True),
+    ]

@@ -1,0 +1,59 @@
+"""The question to ask before scanning: has someone digitised this, or planned to?"""
+
+from dashboard import components as ui
+from dashboard import filters, formats
+from dashboard.pages.register import parts
+from dashboard.routing import Nav, page
+from dashboard.visit import Visit
+from harvester.catalogue.register import Entry, look_up
+from quality.language import Text
+from quality.originals import wording
+
+HITS_ON_PAGE = 25
+
+_NAME = Text("Has it been digitised?", "Уже оцифровано?")
+_LEAD = Text(
+    "Before you scan, see whether any library has a copy of this original, or plans one.",
+    "Прежде чем сканировать, проверьте, нет ли у другой библиотеки копии этого издания или планов на него.",
+)
+_WORDS = filters.Search(
+    "q", Text("Author, title or ISBN", "Автор, заглавие или ISBN"), Text("памятная книжка 1901", "памятная книжка 1901")
+)
+_ASK = Text("Type a few words and press Enter", "Введите несколько слов и нажмите Enter")
+_HOW = Text(
+    "Case, «ё» and pre-1918 spelling do not matter. An asterisk stands for any ending: губерн*.",
+    "Регистр, «ё» и дореформенное написание значения не имеют. Звёздочка заменяет любое окончание: губерн*.",
+)
+_NOTHING = Text("No copy and no plan was found", "Ни копий, ни планов оцифровки не найдено")
+_TRY_AGAIN = Text(
+    "To be sure, try fewer words, or an asterisk for the ending: губерн*.",
+    "Для верности попробуйте оставить меньше слов или заменить окончание звёздочкой: губерн*.",
+)
+_FOUND = Text("Records found: {count}", "Найдено записей: {count}")
+_COLUMNS = (Text("Original", "Оригинал"), parts.IMPRINT, Text("Holder", "Организация"), parts.STATE, parts.COPY)
+
+
+@page("/register/search", _NAME, nav=Nav(order=71))
+def search_register(visit: Visit) -> ui.Content:
+    """Every institution's copies and plans that have the words asked for."""
+    return [ui.header(_NAME, _LEAD), filters.bar(visit, _WORDS), _results(visit, _WORDS.value(visit))]
+
+
+def _results(visit: Visit, words: str) -> ui.Content:
+    if not words:
+        return ui.section(None, ui.empty(_ASK, _HOW))
+    found = look_up(visit.catalogue, visit.viewer, words, offset=parts.offset(visit, HITS_ON_PAGE), limit=HITS_ON_PAGE)
+    if not found.total:
+        return ui.section(None, ui.empty(_NOTHING, _TRY_AGAIN))
+    table = ui.table(_COLUMNS, [_row(visit, entry) for entry in found.hits])
+    return ui.section(_FOUND(count=formats.number(found.total)), table, parts.pager(visit, found.total, HITS_ON_PAGE))
+
+
+def _row(visit: Visit, entry: Entry) -> list[ui.Content]:
+    return [
+        [wording.title_of(entry.original), ui.aside(wording.author_of(entry.original))],
+        wording.imprint_of(entry.original),
+        [entry.institution_name, ui.aside(parts.record_number(entry))],
+        parts.state(visit, entry),
+        parts.links(entry),
+    ]
