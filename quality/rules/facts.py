@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from datetime import date
-from functools import lru_cache, wraps
+from functools import wraps
 from typing import Any, TypeVar
 
 from quality.marc.reading import Reading
@@ -41,6 +41,8 @@ TITLE_SOURCE = re.compile(
 )
 """A sentence on the source of the title. A match starts at 0 if the sentence opens its note."""
 
+# Looks like a subfield with some text, so that no pattern runs on from one field into the next.
+_FIELD_END = SUBFIELD_MARK + "99"
 _AS_CODE = str.maketrans(
     "#асеорхукміјѕАВСЕНКМОРТХУІЈЅABCDEFGHIJKLMNOPQRSTUVWXYZ", " aceopxykmijsabcehkmoptxyijsabcdefghijklmnopqrstuvwxyz"
 )
@@ -49,7 +51,6 @@ _ELECTRONIC_RESOURCE = re.compile(r"электронный\s+ресурс", re.I
 _ELECTRONIC_MEDIUM = re.compile(r"\W*электронн(?:ый|ая|ое|ые)\b", re.IGNORECASE)
 
 
-@lru_cache(maxsize=8192)
 def as_code(value: str) -> str:
     """A coded value as it was meant: `#` is a blank, and look-alikes and capitals are the Latin code."""
     return value.translate(_AS_CODE)
@@ -93,7 +94,8 @@ class Facts:
     """One record under examination.
 
     `received` is the record as it came. In `record`, a look-alike or a capital typed for a subfield code is
-    the Latin code, so that the slip is blamed once and not again as an absent subfield.
+    the Latin code, so that the slip is blamed once and not again as an absent subfield. `text` is all
+    the fields in one string, to rule out a rare fault with one search.
     """
 
     __slots__ = (
@@ -108,11 +110,13 @@ class Facts:
         "received",
         "record",
         "record_class",
+        "text",
     )
 
     def __init__(self, record: RecordView, reading: Reading | None = None) -> None:
         self.received = record
-        self.record = _with_latin_subfield_codes(record)
+        self.text = _FIELD_END.join([*[text for _, text in record.entries], ""])
+        self.record = _with_latin_subfield_codes(record) if _ODD_SUBFIELD_CODE.search(self.text) else record
         self.reading = reading
         self.memory: dict[object, Any] = {}
         self._coded: dict[str, str] = {}
@@ -199,7 +203,5 @@ class Facts:
 
 
 def _with_latin_subfield_codes(record: RecordView) -> RecordView:
-    if not _ODD_SUBFIELD_CODE.search("".join([text for _, text in record.entries])):
-        return record
     entries = [(tag, _ODD_SUBFIELD_CODE.sub(lambda odd: as_code(odd[0]), text)) for tag, text in record.entries]
     return RecordView(record.leader, entries)
