@@ -17,6 +17,7 @@ CHARSET_CODES = {UTF8: "50  ", "cp1251": "0189", "cp866": "0179", "koi8-r": "019
 
 _DECLARED = {"50": UTF8, "89": "cp1251", "79": "cp866", "99": "koi8-r"}
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
+_COMMONEST = "cp1251"
 _KNOWN = {*CHARSET_CODES, UTF16, "koi8-u", "iso8859-5", "mac-cyrillic", "cp1252", "iso8859-1"}
 _ALIASES = {"win1251": "cp1251", "win": "cp1251", "ansi": "cp1251", "dos": "cp866", "koi8": "koi8-r", "koi8r": "koi8-r"}
 _FAMILIES = {"utf-8-sig": UTF8, "utf-16-le": UTF16, "utf-16-be": UTF16}
@@ -71,6 +72,7 @@ _SAMPLE = 200
 _ASCII = bytes(range(128))
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce\xcf\xd0\xd1][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
 _SMALL_THEN_CAPITAL = re.compile("[а-я][А-Я]")
+_NOT_IN_WORDS = re.compile("[а-я][А-Я]|[А-я][a-z]{2}|[A-Za-z][a-z][А-я]|[─-▓]")
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
 _CHARSET_IN_100 = re.compile(rb"(?:\x1fa|\$a|>)\d{8}[a-z|][^\x1e\x1f]{17}(....)")
 
@@ -124,7 +126,8 @@ def detect_encoding(data: bytes, likely: str | None = None) -> str:
     candidates = _candidates(data, _TIE)
     if len(candidates) == 1:
         return candidates[0]
-    return next((hint for hint in (likely, _declared_in(data)) if hint in candidates and hint), candidates[0])
+    hints = (likely, _declared_in(data), _COMMONEST)
+    return next((hint for hint in hints if hint and hint in candidates), candidates[0])
 
 
 def read_text(data: bytes, raw: RawRecord, found: list[Damage]) -> tuple[str, str]:
@@ -138,11 +141,14 @@ def read_text(data: bytes, raw: RawRecord, found: list[Damage]) -> tuple[str, st
         except UnicodeDecodeError:
             pass
     encoding = stated or detect_encoding(data, raw.likely_encoding)
+    text = decode_text(data, encoding)
     if stated and stated not in (candidates := _candidates(data, 2 * _CLEAR_LEAD)) and _rivals(stated, candidates[0]):
         found.append(damage("encoding-contradicted", stated=stated, detected=candidates[0]))
+    elif not stated and encoding != UTF8 and _is_gibberish(data, text):
+        found.append(damage("encoding-unknown", encoding=encoding))
     elif encoding == "cp1251" and b"\x98" in data:
         found.append(damage("byte-undefined"))
-    return decode_text(data, encoding), encoding
+    return text, encoding
 
 
 @cache
@@ -175,12 +181,20 @@ def _candidates(data: bytes, margin: int) -> list[str]:
     return sorted((name for name in scores if scores[name] >= best - margin), key=lambda name: -scores[name])
 
 
+def _is_gibberish(data: bytes, text: str) -> bool:
+    """Whether a code page makes no words of the first stretch of letters."""
+    start = max(0, data.find(data.translate(None, _ASCII)[:1]) - 2)
+    stretch = slice(start, start + _SAMPLE)
+    return len(_NOT_IN_WORDS.findall(text[stretch])) > max(2, len(data[stretch].translate(None, _ASCII)) / 8)
+
+
 def _is_utf8(data: bytes, sample: bytes) -> bool:
     """Valid UTF-8, or UTF-8 with a few broken bytes."""
     try:
         data.decode()
     except UnicodeDecodeError:
-        return len(_UTF8_LETTER.sub(b"", sample)) < len(sample) * 0.3
+        valid = len(sample.decode(errors="ignore").encode())
+        return valid > len(sample) / 2 and len(_UTF8_LETTER.sub(b"", sample)) < len(sample) * 0.3
     return True
 
 

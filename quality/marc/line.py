@@ -2,7 +2,7 @@
 
 import re
 
-from quality.marc.damage import UnreadableError, damage
+from quality.marc.damage import UnreadableError, damage, is_sound_tag
 from quality.marc.encodings import read_text
 from quality.marc.leader import LEADER_LENGTH, fit_leader, supposed_leader
 from quality.marc.reading import Damage, Decoded, RawRecord
@@ -10,30 +10,42 @@ from quality.marc.record import SUBFIELD_MARK, RecordView, is_control
 
 LEADER_TAG = "LDR"
 
-# An escaped character waits among the surrogates, where no text is, while the line is taken apart.
-_SHELTER = 0xDC00
-_UNSHELTER = {_SHELTER + code: code for code in range(256)}
+# An escaped character waits in Unicode's last private plane, where no text is, while the line is taken apart.
+_SHELTER = 0x100000
+_SHELTERED = re.compile("[\U00100000-\U0010ffff]")
 _NAMED = {"dollar": "$", "num": "#", "lcub": "{", "rcub": "}", "bsol": "\\"}
 _NAMES = {character: name for name, character in _NAMED.items()}
 _ESCAPE = re.compile(rf"\{{({'|'.join(_NAMED)}|U\+[0-9A-F]{{4}})\}}")
-_NEEDS_ESCAPE = re.compile(rf"[$\x00-\x1e\x7f\x85\u2028\u2029\ufeff]|(?={_ESCAPE.pattern})\{{")
+_SPECIAL = re.compile(rf"[$\x00-\x1e\x7f\x85\u2028\u2029\ufeff]|\A[^\S\x1f]|(?={_ESCAPE.pattern})\{{")
+_SPECIAL_IN_CODES = re.compile(rf"[$\x00-\x1e\x7f\ufeff#\\_]|[^\S \x1f]|(?={_ESCAPE.pattern})\{{")
+_SPECIAL_IN_INDICATORS = re.compile(r"[^\w |]|_")
 
-_INDICATOR = r"[\w#\\|\udc00-\udcff]"
+_INDICATOR = rf"(?:[\w#\\|]|{_SHELTERED.pattern})"
 _LEADER = re.compile(
-    r"(?:=?LDR\b:?|(?:маркер(?: записи)?|marker|leader|000)\b:?(?=.{0,16}[\d#]{2}.{0,24}$)"
-    r"|(?=\d{5}\D.{4}22.{8}45))(.*)",
-    re.IGNORECASE,
+    r"""(?:
+        =?LDR\b:?
+      | (?:маркер(?:\ записи)?|marker|leader|000)\b:?(?=\s*\S{0,5}[^\W\d]{3}.{0,2}22 | .{17,24}450)
+      | (?=\d{5}\D.{4}22.{8}45)  # with no label
+    )(.*)""",
+    re.IGNORECASE | re.VERBOSE,
 )
+# A wrapped line may start with three digits too, so a tag counts only with what follows it.
 _FIELD = re.compile(
     rf"""=?(?:
         (00[1-9])
-      | ([0-9A-Za-z]{{3}})(?=:?\s{{1,8}}(?:{_INDICATOR}\s{{0,3}}){{0,2}}\$ | :?\s+[\udc00-\udcff])
-      | (\d{{3}})(?=:?(?:{_INDICATOR}[\w#\\| ]\s?)?\$ | :?\s+(?:[#\\][\d#\\]|\d[#\\]|\d\d(?:\d?\$|[^\d\s.,-])) | :\s)
+      | (\d{{3}})(?=
+            :?\s{{1,8}}(?:{_INDICATOR}\s{{0,3}}){{0,2}}\$  # 200 1 # $a
+          | :?(?:{_INDICATOR}(?:\s?[\d#\\|]|\s)\s?)?\$  # 2001#$a
+          | :?\s+(?:[#\\][\d#\\] | \d[#\\] | \d\d(?:\d?\$|[^\d\s.,-]))  # 856 40http
+          | :\s | \s{{3}}\S | \s\d\s+[^\d\s]  # the same with real blanks
+        )
+      | ([0-9A-Za-z]{{3}}|\d{{1,6}})(?=:?\s+(?:[\d#\\]{{2}}\$ | {_SHELTERED.pattern}))  # CAT ##$a, 98765 ##$a
     ):?(.*)""",
     re.VERBOSE,
 )
+_CODED_CONTROL = (LEADER_TAG, "006", "007", "008")
 _LINE_END = re.compile(r"\r\n?|\n")
-_EMBEDDED_START = re.compile(r"1(?!00)\d{3}")
+_EMBEDDED_START = re.compile(r"1\d{3}")
 _BLANK_INDICATORS = str.maketrans("#\\_\xa0\t", "     ")
 # Tags whose only defined indicator is the second, for a line that shows just one.
 _SECOND_INDICATOR_ONLY = re.compile(r"4..|600|7[09].|801")
@@ -67,51 +79,59 @@ def field_line(tag: str, text: str) -> str:
 
 def exact_line(tag: str, text: str) -> str:
     """A field as a line that reads back as the same field: what the notation would misread is escaped."""
+    bare = tag == LEADER_TAG or is_control(tag)
     parts = []
-    for part, coded in _spans(tag, text):
-        if coded:
-            part = re.sub(r"[#\\_]|[^\S \x1f]", _escape, _NEEDS_ESCAPE.sub(_escape, part)).replace(" ", "#")
-        else:
-            part = re.sub(r"\A\s(?<!\x1f)", _escape, _NEEDS_ESCAPE.sub(_escape, part))
-        parts.append(part)
-    body = re.sub(r"\s\Z", _escape, "".join(parts).replace(SUBFIELD_MARK, "$"))
-    if body and not body.startswith("{") and line_tag(f"{tag} {body}") != tag:
-        body = re.sub(".", _escape, text[0], flags=re.DOTALL) + body[1:]
+    for number, (part, coded) in enumerate(_spans(tag, text)):
+        special = _SPECIAL_IN_INDICATORS if number == 0 and not bare else _SPECIAL_IN_CODES if coded else _SPECIAL
+        escaped = special.sub(_escape, part)
+        parts.append(escaped.replace(" ", "#") if coded else escaped)
+    body = "".join(parts)
+    body = re.sub(r"\x1f|\A\s|\s\Z", _escape, body if bare else body.replace(SUBFIELD_MARK, "$"))
+    # Odd indicators or stray text could pass for a wrapped line, which an escape never does.
+    if not bare and not body.startswith("{") and line_tag(f"{tag} {body}") != tag:
+        body = re.sub(r"\A[^$]", _escape, text[:1]) + body[1:]
     return f"{tag} {body}"
 
 
 def _spans(tag: str, text: str) -> list[tuple[str, bool]]:
     """A field's text in pieces, each with whether `#` stands for a blank in it."""
     if tag == LEADER_TAG or is_control(tag):
-        return [(text, tag == LEADER_TAG)]
+        return [(text, tag in _CODED_CONTROL)]
     head, *subfields = text.split(SUBFIELD_MARK)
     spans = [(head[:2], True), (head[2:], False)]
     coded = tag.startswith("1")
+    linking = tag.startswith(("4", "5", "6"))
     for subfield in subfields:
-        if tag.startswith(("4", "5", "6")) and subfield.startswith("1"):
+        if linking and _EMBEDDED_START.match(subfield):
             coded = subfield.startswith("11")
-            spans += [(SUBFIELD_MARK + subfield[:4], False), (subfield[4:], bool(_EMBEDDED_START.match(subfield)))]
+            spans += [(SUBFIELD_MARK + subfield[:4], False), (subfield[4:], not is_control(subfield[1:]))]
         else:
             spans.append((SUBFIELD_MARK + subfield, coded))
     return spans
 
 
 def _escape(found: re.Match[str]) -> str:
+    if ord(found[0]) > 0xFFFF:
+        return found[0]
     return f"{{{_NAMES.get(found[0]) or f'U+{ord(found[0]):04X}'}}}"
 
 
 def _shelter(text: str) -> str:
     def sheltered(found: re.Match[str]) -> str:
         code = ord(_NAMED[found[1]]) if found[1] in _NAMED else int(found[1][2:], 16)
-        return found[0] if 0xD800 <= code < 0xE000 else chr(_SHELTER + code if code < 256 else code)
+        return found[0] if 0xD800 <= code < 0xE000 else chr(_SHELTER + code)
 
     return _ESCAPE.sub(sheltered, text) if "{" in text else text
+
+
+def _unshelter(text: str) -> str:
+    return _SHELTERED.sub(lambda found: chr(ord(found[0]) - _SHELTER), text)
 
 
 def _start(line: str) -> tuple[str, str] | None:
     """The tag that a line starts with, and the rest of it."""
     line = line.lstrip(" \t\xa0\ufeff\x1a")
-    if leader := _LEADER.match(line.rstrip()):
+    if leader := _LEADER.match(line):
         return LEADER_TAG, leader[1]
     if field := _FIELD.match(line):
         return field[1] or field[2] or field[3], field[4].removeprefix(" ") if line[0] == "=" else field[4]
@@ -126,10 +146,11 @@ def _parse(text: str, found: list[Damage]) -> tuple[str, list[tuple[str, str]]]:
         elif fields and line.strip():
             fields[-1][1].append(line.strip())
     entries = [(tag, _field_text(tag, _unwrap(tag, lines))) for tag, lines in fields if tag != LEADER_TAG]
+    found.extend(damage("tag-malformed", tag=tag) for tag, _ in entries if not is_sound_tag(tag))
     written = next((lines[0].strip() for tag, lines in fields if tag == LEADER_TAG), "")
     if not written:
         return supposed_leader(entries), entries
-    leader = written.translate(_BLANK_INDICATORS).translate(_UNSHELTER)
+    leader = _unshelter(written.translate(_BLANK_INDICATORS))
     # Blanks at the ends of a line do not survive copying, so their loss is nobody's fault.
     if len(leader) != LEADER_LENGTH and fit_leader(leader).strip() != leader.strip():
         found.append(damage("leader-length-wrong", length=len(leader)))
@@ -149,17 +170,17 @@ def _unwrap(tag: str, lines: list[str]) -> str:
 
 
 def _field_text(tag: str, rest: str) -> str:
-    if is_control(tag):
-        text = rest.strip()
-        # The `=008` notation writes the blanks of MARC 21's coded fields so; in a 001 it is a real backslash.
-        return (text.replace("\\", " ") if tag in ("006", "007", "008") else text).translate(_UNSHELTER)
+    text = rest.strip() if is_control(tag) else _data_text(tag, rest)
+    spans = (re.sub(r"[#\\]", " ", part) if coded else part for part, coded in _spans(tag, text))
+    return _unshelter("".join(spans))
+
+
+def _data_text(tag: str, rest: str) -> str:
     # Where blanks are written as blanks, those that end a coded subfield are part of it.
     head, *subfields = (rest if tag[0] == "1" and "#" not in rest else rest.rstrip()).split("$")
-    if len(head) > 3 and head[-1].isspace():
+    if len(head) > 3 and head[-1].isspace() and len("".join(head.split())) <= 2:
         subfields = _without_spacing(subfields)
-    text = SUBFIELD_MARK.join([_indicators(tag, head), *subfields])
-    spans = (re.sub(r"[#\\]", " ", part) if coded else part for part, coded in _spans(tag, text))
-    return "".join(spans).translate(_UNSHELTER)
+    return SUBFIELD_MARK.join([_indicators(tag, head), *subfields])
 
 
 def _without_spacing(subfields: list[str]) -> list[str]:

@@ -40,8 +40,6 @@ def decode_marcxml(raw: RawRecord, found: list[Damage]) -> Decoded:
         encoding = raw.likely_encoding or UTF8
     record, repaired = _parse(source)
     leader, entries = _read_record(record, found)
-    if not entries:
-        raise UnreadableError("record-unreadable")
     text = "".join([field for _, field in entries])
     if STAND_INS.search(text):
         mended = dict.fromkeys(field_location(tag) for tag, field in entries if STAND_INS.search(field))
@@ -75,8 +73,10 @@ def _parse(source: str) -> tuple[etree._Element, bool]:
     if len(root) and is_too_deep(root[0]):
         raise UnreadableError("xml-too-deep")
     first = next((element for element in root.iter() if _name(element.tag) in _FIELDS), None)
-    parent = None if first is None else first.getparent()
-    return root if parent is None else parent, repaired
+    record = None if first is None else first.getparent()
+    if record is None:
+        raise UnreadableError("record-unreadable")
+    return record, repaired
 
 
 def _wrapped(source: str, with_prefixes: str) -> etree._Element | None:

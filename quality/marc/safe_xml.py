@@ -17,8 +17,8 @@ _RESTORED = {_STAND_IN + code: chr(code) for code in range(32)} | {ord(mark): ba
 STAND_INS = re.compile("[\ufdd0-\ufdef]")
 FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
-_NAME = r"[A-Za-z_][A-Za-z0-9_.-]*+(?::[A-Za-z_][A-Za-z0-9_.-]*+)?"
-_ATTRIBUTE = re.compile(rf"""({_NAME})\s*=\s*(?:"([^"<]*)"|'([^'<]*)'|([^\s"'<>/]+))""")
+_NAME = r"[A-Za-z_][A-Za-z0-9_.-]*(?::[A-Za-z_][A-Za-z0-9_.-]*)?"
+_ATTRIBUTE = re.compile(rf"""(?<![\w.:-])({_NAME})\s*=\s*(?:"([^"<]*)"|'([^'<]*)'|([^\s"'<>/]+))""")
 _MARKUP = re.compile(
     rf"<(?P<closing>/?)(?P<name>{_NAME})(?P<attributes>(?:\s[^<>]*?)?)(?P<empty>/?)>|<!--|<!\[CDATA\[|<[?!][^<>]*>"
 )

@@ -40,7 +40,7 @@ _ENTITIES = Text(
     "{name} объявляет сущности XML, а они не раскрываются. Выгрузите записи в MARCXML без DOCTYPE.",
 )
 _TEXT = Text("plain text", "обычный текст")
-_BINARY = Text("binary data of another kind", "двоичные данные другого вида")
+_OTHER_XML = Text("XML with no MARC records in it", "XML, в котором нет записей MARC")
 _SIGNATURES = {
     rb"%PDF": Text("a PDF document", "документ PDF"),
     rb"\xd0\xcf\x11\xe0": Text("an Excel spreadsheet or a Word document", "таблицу Excel или документ Word"),
@@ -51,9 +51,14 @@ _SIGNATURES = {
         "страницу HTML, возможно с сообщением об ошибке или формой входа",
     ),
     rb"(?s)<.{0,1000}?<Workbook\b": SPREADSHEET,
-    rb"<": Text("XML with no MARC records in it", "XML, в котором нет записей MARC"),
+    rb"<\?xml": _OTHER_XML,
     rb"""\[\s*[{"\[\]]|\{\s*["}]""": Text("JSON", "JSON"),
-    rb"(?:[^\r\n\x00]{0,400}?[;,\t][^\r\n\x00]*+[\r\n]+){2}": Text("a spreadsheet (CSV)", "электронную таблицу (CSV)"),
+}
+# What a file may be once it has proved not to be line notation either.
+_LAST_GUESSES = {
+    rb"(?s).*?[\x00-\x08]": Text("binary data of another kind", "двоичные данные другого вида"),
+    rb"<": _OTHER_XML,
+    rb"(?:[^\r\n;,\t]*[;,\t][^\r\n]*[\r\n]+){2}": Text("a spreadsheet (CSV)", "электронную таблицу (CSV)"),
 }
 _ARCHIVES = re.compile(rb"PK\x03\x04|\x1f\x8b|Rar!|7z\xbc\xaf|BZh\d|\xfd7zXZ|.{257}ustar", re.DOTALL)
 _IRBIS_LINE = re.compile(rb"(?m)^#\d{1,4}: ?.*?\^\w|^#\d{1,4}: .*[\r\n]+(?:#\d|\*{5})")
@@ -102,15 +107,17 @@ def notation_of(head: bytes, encoding: str, name: object) -> Notation:
         return Notation.MARCXML
     if _IRBIS_LINE.search(head, 0, 4096):
         raise NotMarcError(_IRBIS.fill(name=name))
-    *formats, (table, csv) = _SIGNATURES.items()
-    kind = next((kind for signature, kind in formats if re.match(signature, head)), None)
-    if kind is None and _is_line_notation(head, encoding):
+    if kind := _kind(head, _SIGNATURES):
+        raise not_marc(name, kind)
+    if _is_line_notation(head, encoding):
         return Notation.LINE
-    if kind is None and MARC_ELEMENT.search(head) and b"record>" in head:
+    if MARC_ELEMENT.search(head) and b"record>" in head:
         return Notation.MARCXML
-    if kind is None and re.search(rb"[\x00-\x08]", head[:4096]):
-        kind = _BINARY
-    raise not_marc(name, kind or (csv if re.match(table, head[:4096] + b"\n") else _TEXT))
+    raise not_marc(name, _kind(head, _LAST_GUESSES) or _TEXT)
+
+
+def _kind(head: bytes, signatures: dict[bytes, Text]) -> Text | None:
+    return next((kind for signature, kind in signatures.items() if re.match(signature, head[:4096] + b"\n")), None)
 
 
 def _is_iso2709(head: bytes) -> bool:
@@ -122,7 +129,5 @@ def _is_iso2709(head: bytes) -> bool:
 
 def _is_line_notation(head: bytes, encoding: str) -> bool:
     lines = re.split(r"[\r\n]+", decode_text(head, encoding), maxsplit=_LINES_TRIED)[:_LINES_TRIED]
-    tags = [(line_tag(line), line) for line in lines]
-    if any(tag and tag.isdigit() and "$" in line for tag, line in tags):
-        return True
-    return any(tag == LEADER_TAG for tag, _ in tags) and any(tag and tag.isdigit() for tag, _ in tags)
+    tags = set(filter(None, map(line_tag, lines)))
+    return any(map(str.isdigit, tags)) and (LEADER_TAG in tags or any(re.search(r"\$\w", line) for line in lines))

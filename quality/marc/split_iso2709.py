@@ -14,7 +14,9 @@ LEADER = re.compile(rb"\d{5}" + _AFTER_LENGTH)
 """A leader and the first entry of a directory: enough to know a record's start anywhere."""
 
 # Blanks are padding, unless they stand for the length in a leader.
-_PADDING = re.compile(rb"(?:[\r\n\t\x00\x1a\x1d]++|\xef\xbb\xbf| {6,}?(?= {5})| (?![ \d]{4}%b))*+" % _AFTER_LENGTH)
+_PADDING = re.compile(
+    rb"[\r\n\t\x00\x1a\x1d][\s\x00\x1a\x1d]*(?<! )|\xef\xbb\xbf| +(?= {5})| (?![ \d]{4}%b)" % _AFTER_LENGTH
+)
 _TERMINATOR = re.compile(rb"\x1d(?:(?<=\x1e\x1d)|(?=[\s\x00\x1a]{0,64}(?:\d{5}|\Z)))")
 _BOUNDARY = re.compile(rb"%b|(?=%b)" % (_TERMINATOR.pattern, LEADER.pattern))
 
@@ -25,8 +27,7 @@ def split_iso2709(window: Window, encoding: str | None, likely: str | None) -> I
         data, start = window.data, window.position
         end = data.find(RECORD_END, start) + 1
         if data[start : start + 5] != b"%05d" % (end - start):
-            padding = _PADDING.match(data, start)
-            if padding and padding.end() > start:
+            if padding := _PADDING.match(data, start):
                 window.position = padding.end()
                 continue
             end = _end_of_damaged(data, start)
@@ -37,12 +38,13 @@ def split_iso2709(window: Window, encoding: str | None, likely: str | None) -> I
 
 def _end_of_damaged(data: bytes, start: int) -> int:
     """Where a record ends whose length does not lead to its first terminator."""
-    terminator = _TERMINATOR.search(data, start, start + REACH)
+    first = data.find(RECORD_END, start)
+    terminator = _TERMINATOR.search(data, first, start + REACH) if first >= 0 else None
     end = terminator.end() if terminator else min(len(data), start + REACH)
     if data[start : start + 5].isdigit():
         stated_end = start + int(data[start : start + 5])
         if stated_end > end and data[stated_end - 2 : stated_end] == FIELD_END + RECORD_END and data[end - 2] != 0x1E:
             end = stated_end
-    # A record that was cut short runs straight into the next one. Six digits are one length that overflowed.
-    following = LEADER.search(data, start + (2 if end - start > 99_999 else 1), end)
+    # A record that was cut short runs straight into the next one. A length that overflowed is no second leader.
+    following = LEADER.search(data, start + (3 if end - start > 99_999 else 1), end)
     return following.start() if following else end

@@ -218,7 +218,7 @@ def _lines(record: RecordView, encoding: str) -> bytes:
     lines = [_encoded(record, LEADER_TAG, exact_line(LEADER_TAG, fit_leader(record.leader)), encoding)]
     for tag, text in record.entries:
         line = exact_line(tag, text)
-        if tag == LEADER_TAG or line_tag(line) != tag:
+        if tag == LEADER_TAG or not is_sound_tag(tag) or line_tag(line) != tag:
             raise _unwritable(record, _BAD_TAG, tag=shown(tag))
         lines.append(_encoded(record, tag, line, encoding))
     return b"\n".join(lines) + b"\n"

@@ -278,6 +278,20 @@ _declare(
     right="200 1#$aЗаписки краеведа",
 )
 _declare(
+    "encoding-unknown",
+    title=Text("Encoding not recognised", "Кодировка не распознана"),
+    message=Text(
+        "The text was read as {encoding} but makes no words in it. State the encoding, or export in UTF-8.",
+        "Текст прочитан в кодировке {encoding}, но слов не получилось. Укажите кодировку или выгрузите записи в UTF-8.",
+    ),
+    why=Text(
+        "UTF-8, Windows-1251, CP866 and KOI8-R are recognised by themselves. Any other encoding has to be stated.",
+        "Автоматически распознаются UTF-8, Windows-1251, CP866 и KOI8-R. Другую кодировку нужно указать.",
+    ),
+    wrong="200 1#$aLes Misйrables",
+    right="200 1#$aLes Misérables",
+)
+_declare(
     "text-encoded-twice",
     title=Text("Text recoded twice", "Текст перекодирован дважды"),
     message=Text(
