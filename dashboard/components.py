@@ -182,6 +182,11 @@ def link_button(
     return html.A(str(text), href=address, className=look) if download else link(text, address, className=look)
 
 
+def pager(*turns: tuple[Label, str | None]) -> Component | None:
+    """Buttons to a list's other pages. One with no address is left out."""
+    return _part(html.Div, [link_button(label, address) for label, address in turns if address], "row")
+
+
 def outside_link(url: str, text: Label | None = None) -> Component:
     """An address from a record: a link if it is http, https or ftp, and plain text otherwise."""
     address = outside_address(url)

@@ -12,6 +12,8 @@ from dashboard import components as ui
 from dashboard.routing import name_of
 
 Action = Callable[..., None]
+Condition = tuple[str, tuple[str, ...]]
+"""The name of a `select` in the same form, and those of its values for which something is shown."""
 
 
 def form(
@@ -91,10 +93,18 @@ def select(
     return html.Div(ui.children([control, note]), className="field")
 
 
-def group(*fields: ui.Content, when: tuple[str, tuple[str, ...]] | None = None) -> Component:
-    """Fields side by side. With `when`, they are shown only while that list has one of those values."""
-    condition = {"data-when": when[0], "data-is": " ".join(when[1])} if when else {}
-    return html.Div(ui.children(fields), className="fields", **ui.attributes(condition))
+def group(*fields: ui.Content, when: Condition | None = None, store: str | None = None) -> Component:
+    """Fields side by side. With `store`, each change copies their values to the `dcc.Store` with that id."""
+    return html.Div(ui.children(fields), className="fields", **_shown(when), **ui.attributes({"data-store": store}))
+
+
+def hint(text: ui.Label, *, when: Condition | None = None) -> Component:
+    """A line of help under a field."""
+    return html.P(str(text), className="field-hint", **_shown(when))
+
+
+def _shown(when: Condition | None) -> dict[str, Any]:
+    return ui.attributes({"data-when": when[0], "data-is": " ".join(when[1])}) if when else {}
 
 
 def _field(name: str, label: ui.Label, hint: ui.Label | None, props: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The frame around every page: the menu, and the callback that draws the page for an address."""
 
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -78,8 +79,8 @@ def draw_page(visit: Visit, address: str | None, redraw: str | None) -> tuple[An
 
 def _menu(visit: Visit) -> list[Component]:
     entries = sorted(_entries(visit.viewer), key=lambda entry: entry[1].order)
-    above = [page.path for page, _ in entries if f"{visit.path}/".startswith(f"{page.path}/")]
-    current = max(above, key=len, default=None)
+    above = (page for page, nav in entries if _is_within(visit.path, page, nav))
+    current = max((page.path for page in above), key=len, default=None)
 
     def links(admin: bool) -> list[Component]:
         return [
@@ -99,6 +100,10 @@ def _entries(viewer: Viewer) -> list[tuple[Page, Nav]]:
         for page in DECLARED.pages.values()
         if page.nav and page.access.admits(viewer) and (page.nav.roles is None or viewer.role in page.nav.roles)
     ]
+
+
+def _is_within(path: str, page: Page, nav: Nav) -> bool:
+    return f"{path}/".startswith(f"{page.path}/") or bool(nav.also and re.fullmatch(nav.also, path))
 
 
 def _account(visit: Visit) -> Component:

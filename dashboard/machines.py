@@ -19,6 +19,8 @@ from harvester.catalogue.health import SourceHealth, source_health
 from harvester.catalogue.passwords import digest
 from harvester.catalogue.report import report
 from harvester.catalogue.viewer import OPERATOR
+from harvester.gateway.holdings import CatalogueHoldings
+from harvester.gateway.sru import sru_app
 
 _INSTITUTION_GAUGES = {
     "records": "Records held.",
@@ -59,6 +61,12 @@ class _Gauges:
                 if (value := measure(source)) is not None:
                     gauge.add_metric([source.institution_code, source.name], value)
             yield gauge
+
+
+@route("/sru", methods=("GET", "POST"), access=Access.PUBLIC, read_only=True)
+def sru(visit: Visit) -> ResponseReturnValue:
+    """The gateway, which decides by itself what it serves."""
+    return sru_app(CatalogueHoldings(visit.catalogue))
 
 
 @route("/healthz", access=Access.PUBLIC)

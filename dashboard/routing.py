@@ -59,6 +59,8 @@ class Nav:
     order: int
     label: Text | None = None
     roles: Collection[Role] | None = None
+    also: str | None = None
+    """A regular expression for the paths, besides those below its own, at which the entry is marked as current."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dashboard.templating import INVENTED, is_demo, other_language, render
 from dashboard.visit import Visit, href
 from harvester.catalogue import accounts, sessions
 from harvester.catalogue.database import DatabaseError
-from harvester.catalogue.passwords import MIN_PASSWORD_LENGTH
+from harvester.catalogue.passwords import MIN_PASSWORD_LENGTH, confirmed
 from harvester.catalogue.throttle import ThrottledError
 from harvester.catalogue.viewer import NotFoundError
 from quality.errors import SvodError
@@ -36,7 +36,6 @@ _WELCOME_LEAD = Text(
     "Администратор добавляет библиотеки, их источники и других пользователей. Ссылка действует один раз.",
 )
 _CREATE = Text("Create and sign in", "Создать и войти")
-_MISMATCH = Text("The two passwords differ. Type them again.", "Пароли не совпадают. Введите их ещё раз.")
 
 
 @route("/sign-in", methods=("GET", "POST"), access=Access.PUBLIC, max_bytes=_FORM_BYTES)
@@ -86,13 +85,6 @@ def choose_language(visit: Visit, language: str) -> ResponseReturnValue:
         raise NotFoundError(NO_SUCH_PAGE)
     cookies.keep(cookies.LANGUAGE, language, cookies.YEAR)
     return redirect(_next_address(visit), 303)
-
-
-def confirmed(password: str, repeated: str) -> str:
-    """A new password that was typed the same twice."""
-    if password != repeated:
-        raise SvodError(_MISMATCH)
-    return password
 
 
 def _open_session(visit: Visit) -> None:

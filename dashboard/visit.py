@@ -77,6 +77,11 @@ def href(path: str, /, *segments: object, **query: object) -> str:
     return request.script_root + whole + (f"?{parameters}" if parameters else "")
 
 
+def public_address(path: str) -> str:
+    """The whole address of one of Svod's own routes, to be copied into another program."""
+    return (installation().settings.public_url or request.url_root.rstrip("/")) + path
+
+
 def outside_address(url: str) -> str | None:
     """An address from a record if it is safe to link to, which only http, https and ftp are."""
     url = url.strip()

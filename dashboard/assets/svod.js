@@ -114,6 +114,8 @@ window.svod = (() => {
     const filter = event.target.closest("[data-filter]")?.dataset;
     const value = event.target.value;
     if (filter) setQuery({ [filter.filter]: value === filter.default ? null : value.trim(), page: null });
+    const group = event.target.closest("[data-store]");
+    if (group) setData(group.dataset.store, Object.fromEntries(all("[name]", group).map((f) => [f.name, f.value])));
     follow();
   });
 

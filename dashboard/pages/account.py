@@ -6,10 +6,11 @@ from dashboard import components as ui
 from dashboard import cookies, formats, forms, labels
 from dashboard.replies import notify, redraw
 from dashboard.routing import action, page
-from dashboard.sign_in import PASSWORD_HINT, REPEAT, confirmed
+from dashboard.sign_in import PASSWORD_HINT, REPEAT
 from dashboard.visit import Visit
 from harvester.catalogue import sessions, tokens
 from harvester.catalogue.institutions import list_institutions
+from harvester.catalogue.passwords import confirmed
 from quality.language import Text
 
 _TITLE = Text("Your account", "Учётная запись")

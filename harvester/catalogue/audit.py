@@ -27,6 +27,12 @@ def log_action(connection: Connection, viewer: Viewer, now: datetime, action: Te
     connection.execute(actions.insert().values(at=now, actor=viewer.name, action=[action], subject=subject))
 
 
+def log_request(catalogue: Catalogue, viewer: Viewer, action: Text, subject: str) -> None:
+    """Record an action that is carried out elsewhere, such as a run handed to the scheduler."""
+    with catalogue.write() as connection:
+        log_action(connection, viewer, catalogue.now(), action, subject)
+
+
 def list_actions(
     catalogue: Catalogue, viewer: Viewer, *, before: int | None = None, limit: int = 100
 ) -> list[LoggedAction]:

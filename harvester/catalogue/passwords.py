@@ -22,8 +22,16 @@ _NOT_TEXT = Text(
     "The password has control characters or is not in UTF-8. Choose another.",
     "В пароле есть управляющие символы или он не в кодировке UTF-8. Выберите другой.",
 )
+_MISMATCH = Text("The two passwords differ. Type them again.", "Пароли не совпадают. Введите их ещё раз.")
 # OWASP's settings for Argon2id. The library's own take 64 MB for each sign-in under way.
 _hasher = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+
+
+def confirmed(password: str, repeated: str) -> str:
+    """A new password that was typed the same twice."""
+    if password != repeated:
+        raise SvodError(_MISMATCH)
+    return password
 
 
 def hash_password(password: str) -> str:

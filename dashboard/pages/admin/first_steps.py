@@ -1,0 +1,103 @@
+"""Leads the admin of an empty installation to its first harvest."""
+
+from dataclasses import dataclass
+
+from dash import html
+
+from dashboard import components as ui
+from dashboard.routing import Access, page
+from dashboard.visit import Visit, href
+from harvester.catalogue.accounts import list_users
+from harvester.catalogue.health import source_health
+from harvester.catalogue.institutions import list_institutions
+from harvester.catalogue.viewer import Role
+from quality.language import Text
+
+ADD_INSTITUTION = Text("Add an institution", "Добавить организацию")
+ADD_SOURCE = Text("Add a source", "Добавить источник")
+ADD_USER = Text("Add a user", "Добавить пользователя")
+
+_TITLE = Text("First steps", "Первые шаги")
+_LEAD = Text(
+    "Four steps take an empty catalogue to libraries that see what to fix.",
+    "Четыре шага — от пустого каталога до списка исправлений для каждой библиотеки.",
+)
+_INSTITUTION_WHY = Text(
+    "A library whose records come to the catalogue.", "Это библиотека, записи которой поступают в каталог."
+)
+_SOURCE_WHY = Text(
+    "Its SRU, Z39.50 or OAI-PMH server, or a folder of export files. The form tests the connection.",
+    "Это её сервер SRU, Z39.50 или OAI-PMH либо папка с выгрузками. Подключение проверяется прямо в форме.",
+)
+_HARVEST = Text("Run the first harvest", "Запустить первый сбор")
+_HARVEST_WHY = Text(
+    "Records are scored as they arrive. Later harvests follow the schedule.",
+    "Записи проверяются по мере поступления. Дальше сбор идёт по расписанию.",
+)
+_USER_WHY = Text(
+    "A member sees its own library's errors, and a coordinator sees everybody's.",
+    "Участник видит ошибки своей библиотеки, координатор — всех библиотек.",
+)
+_DONE = Text("Done", "Сделано")
+_NEXT = Text("Next step: ", "Следующий шаг: ")
+_RESULTS = Text("See the results", "Посмотреть результаты")
+
+
+@dataclass(frozen=True)
+class _Step:
+    title: Text
+    why: Text
+    address: str
+    is_done: bool
+
+
+@page("/admin", _TITLE, access=Access.ADMIN)
+def first_steps(visit: Visit) -> ui.Content:
+    """The steps, with a button at the first that is not done."""
+    steps = _steps(visit)
+    upcoming = next((step for step in steps if not step.is_done), None)
+    items = [
+        html.Li(
+            ui.children(
+                [
+                    html.Div([html.H2(step.title()), html.P(step.why(), className="muted")]),
+                    ui.badge(_DONE, "good") if step.is_done else None,
+                    ui.link_button(step.title, step.address, kind="primary") if step is upcoming else None,
+                ]
+            ),
+            className="upcoming" if step is upcoming else "",
+        )
+        for step in steps
+    ]
+    results = ui.link_button(_RESULTS, href("/")) if _has_harvested(steps) else None
+    return [ui.header(_TITLE, _LEAD, results), ui.section(None, html.Ol(items, className="steps"))]
+
+
+def next_step(visit: Visit) -> ui.Content:
+    """Until the first harvest, a pointer to the next step if that is on another page."""
+    steps = _steps(visit)
+    if _has_harvested(steps):
+        return None
+    step = next(step for step in steps if not step.is_done)
+    return (
+        None if step.address == visit.here() else ui.notice([_NEXT, ui.link(step.title().lower(), step.address), "."])
+    )
+
+
+def _has_harvested(steps: list[_Step]) -> bool:
+    return any(step.title is _HARVEST and step.is_done for step in steps)
+
+
+def _steps(visit: Visit) -> list[_Step]:
+    catalogue, viewer = visit.catalogue, visit.viewer
+    sources = source_health(catalogue, viewer)
+    first_source = href("/admin/sources", *(source.name for source in sources[:1]))
+    has_colleagues = any(user.role is not Role.ADMIN for user in list_users(catalogue, viewer))
+    return [
+        _Step(
+            ADD_INSTITUTION, _INSTITUTION_WHY, href("/admin/institutions"), bool(list_institutions(catalogue, viewer))
+        ),
+        _Step(ADD_SOURCE, _SOURCE_WHY, href("/admin/new-source"), bool(sources)),
+        _Step(_HARVEST, _HARVEST_WHY, first_source, any(source.records for source in sources)),
+        _Step(ADD_USER, _USER_WHY, href("/admin/users"), has_colleagues),
+    ]
