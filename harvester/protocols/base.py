@@ -10,6 +10,9 @@ from typing import Any
 from quality.language import Text
 from quality.marc.reading import RawRecord
 
+CLIENT_NAME = "Svod"
+"""How the clients introduce themselves to servers."""
+
 
 class Protocol(StrEnum):
     """How a source's records are fetched."""

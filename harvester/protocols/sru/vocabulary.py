@@ -48,6 +48,7 @@ MEANINGS = {
     28: Text("the masking character is not supported", "символ маскирования не поддерживается"),
     29: Text("a masked word is too short", "слово с маской слишком короткое"),
     31: Text("the anchoring character is not supported", "символ привязки не поддерживается"),
+    32: Text("an anchoring character is in the wrong place", "символ привязки стоит в недопустимом месте"),
     35: Text("the query has only stop words", "в запросе только стоп-слова"),
     36: Text("the term does not suit the index or relation", "термин не подходит к индексу или отношению"),
     37: Text("the Boolean operator is not supported", "логический оператор не поддерживается"),

@@ -67,6 +67,8 @@ class _Init(Apdu):
     options: frozenset[int] = frozenset({SEARCH, PRESENT})
     implementation_name: str = ""
     implementation_version: str = ""
+    other_information: Element | None = None
+    """The `otherInfo` element as it is, in which a character set may be negotiated."""
 
     def _around(self, middle: Element | None) -> list[Element | None]:
         return [
@@ -77,6 +79,7 @@ class _Init(Apdu):
             middle,
             _string(111, self.implementation_name),
             _string(112, self.implementation_version),
+            self.other_information,
         ]
 
     @classmethod
@@ -89,6 +92,7 @@ class _Init(Apdu):
             exceptional_record_size=body.child(6).as_integer(),
             implementation_name=_text(body, 111),
             implementation_version=_text(body, 112),
+            other_information=body.find(201),
         )
 
 

@@ -30,6 +30,7 @@ MEANINGS = {
     16: Text("the record does not fit in the message", "запись не помещается в сообщение"),
     17: Text("the record is larger than the server sends", "запись больше, чем сервер может передать"),
     18: Text("a result set cannot be a search term", "результат поиска нельзя использовать в запросе"),
+    21: Text("a result set of this name exists", "результат поиска с таким именем уже есть"),
     22: Text("result sets cannot be named", "именованные результаты поиска не поддерживаются"),
     23: Text("these databases cannot be searched together", "в этих базах данных нельзя искать одновременно"),
     24: Text("element set names are not supported", "имена наборов элементов не поддерживаются"),

@@ -1,0 +1,71 @@
+"""The way in to every protocol."""
+
+import typing
+from collections.abc import Generator
+from dataclasses import replace
+
+from harvester.protocols import folder
+from harvester.protocols.base import Endpoint, Errand, Page, Probe, Protocol
+from harvester.protocols.credentials import without_credentials
+from harvester.protocols.oaipmh import client as oaipmh
+from harvester.protocols.sru import client as sru
+from harvester.protocols.validation import check_settings
+from harvester.protocols.z3950 import client as z3950
+from quality.marc.encodings import known_encoding
+
+__all__ = ["can_run_incrementally", "fetch", "probe", "validate", "without_credentials"]
+
+_PROBE_LIMITS = {"connect_timeout": 10.0, "read_timeout": 30.0, "run_timeout": 120.0, "retries": 0, "pause": 0.0}
+
+
+class _Client(typing.Protocol):
+    """What a protocol's module defines. `fetch` and `probe` get an endpoint that has passed `validate`."""
+
+    def fetch(self, endpoint: Endpoint, errand: Errand) -> Generator[Page, None, None]: ...
+    def probe(self, endpoint: Endpoint) -> Probe: ...
+    def validate(self, endpoint: Endpoint) -> None: ...
+    def can_run_incrementally(self, endpoint: Endpoint) -> bool: ...
+
+
+_CLIENTS: dict[Protocol, _Client] = {
+    Protocol.SRU: sru,
+    Protocol.Z3950: z3950,
+    Protocol.OAIPMH: oaipmh,
+    Protocol.FOLDER: folder,
+}
+
+
+def fetch(endpoint: Endpoint, errand: Errand) -> Generator[Page, None, None]:
+    """A source's pages, at least one, each asked for when it is wanted. Closing the generator hangs up."""
+    yield from _CLIENTS[endpoint.protocol].fetch(_ready(endpoint), errand)
+
+
+def probe(endpoint: Endpoint) -> Probe:
+    """Connect, with short time-outs and no second try, and find settings that work."""
+    ready = _ready(endpoint)
+    own = {name: getattr(ready, name) for name in _PROBE_LIMITS}
+    hurried = replace(ready, **{name: min(own[name], limit) for name, limit in _PROBE_LIMITS.items()})
+    found = _CLIENTS[endpoint.protocol].probe(hurried)
+    found.proposed = replace(found.proposed, **own)
+    return found
+
+
+def validate(endpoint: Endpoint) -> None:
+    """Raise a `SvodError` for settings that cannot work. Nothing is connected to."""
+    _ready(endpoint)
+
+
+def can_run_incrementally(endpoint: Endpoint) -> bool:
+    """Whether a run can be limited to what has changed."""
+    return _CLIENTS[endpoint.protocol].can_run_incrementally(endpoint)
+
+
+def _ready(endpoint: Endpoint) -> Endpoint:
+    check_settings(endpoint)
+    ready = replace(
+        without_credentials(endpoint),
+        encoding=endpoint.encoding and known_encoding(endpoint.encoding),
+        query_encoding=endpoint.query_encoding and known_encoding(endpoint.query_encoding),
+    )
+    _CLIENTS[endpoint.protocol].validate(ready)
+    return ready

@@ -1,0 +1,104 @@
+"""Harvests over OAI-PMH."""
+
+import re
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import asdict, replace
+from datetime import date, timedelta
+from typing import Any
+
+from harvester.protocols.base import Endpoint, Errand, Page, Probe
+from harvester.protocols.oaipmh.repository import Repository
+from harvester.protocols.oaipmh.walk import Place, Walk
+from harvester.protocols.patience import Patience
+from harvester.protocols.plans import name_plan, saved_for
+from harvester.protocols.samples import NOTHING_FOUND, add_sample, marc_formats
+from harvester.protocols.validation import check_url
+from quality.errors import SvodError
+from quality.language import Text
+
+_EXAMPLE_URL = "https://library.example/oai"
+# Whole days are the granularity that every repository must take; one more covers datestamps in local time.
+_OVERLAP = timedelta(days=1)
+
+_NO_SUCH_SET = Text(
+    "The repository has no set “{name}”. Ask the library which set holds its records now.",
+    "В репозитории нет набора «{name}». Узнайте у библиотеки, в каком наборе теперь её записи.",
+)
+_BAD_SET = Text(
+    "“{name}” cannot be a set's name. For OAI-PMH, a query is a setSpec, such as books:digitised.",
+    "«{name}» не может быть именем набора. Для OAI-PMH запрос — это setSpec, например books:digitised.",
+)
+
+
+def fetch(endpoint: Endpoint, errand: Errand) -> Generator[Page, None, None]:
+    """The records and deletions of each set in turn."""
+    with closing(Repository(endpoint, Patience(endpoint, errand.stop))) as repository:
+        prefix = endpoint.schema or repository.marc_prefix(repository.formats())
+        sets = endpoint.queries or ("",)
+        scope = name_plan(endpoint.url, prefix, sets)
+        since = errand.memory.get("from") if errand.since and errand.memory.get("scope") == scope else None
+        plan = name_plan(scope, since)
+        state: dict[str, Any] = {"plan": plan, "set": 0, "earlier": 0, "place": {}, "began": "", "is_whole": True}
+        state |= saved_for(plan, errand)
+        first = state["set"]
+        if first == len(sets):
+            yield Page(arrivals=[], checkpoint=state, total=state["earlier"])
+        for index, name in enumerate(sets[first:], first):
+            if index > first:
+                repository.patience.pause()
+            walk = Walk(repository, _arguments(prefix, name, since), Place(**state["place"]))
+            for page in walk:
+                state["began"] = state["began"] or walk.today
+                state["is_whole"] = state["is_whole"] and not page.gaps
+                page.total = None if page.total is None else state["earlier"] + page.total
+                if walk.place.token:
+                    state["place"] = asdict(walk.place)
+                else:
+                    state |= {"set": index + 1, "earlier": page.total, "place": {}}
+                    page.warnings += [] if walk.place.count else _why_empty(repository, name, is_full=not since)
+                if state["set"] == len(sets) and state["is_whole"] and state["began"]:
+                    page.memory = {"scope": scope, "from": (date.fromisoformat(state["began"]) - _OVERLAP).isoformat()}
+                page.checkpoint = dict(state)
+                yield page
+
+
+def probe(endpoint: Endpoint) -> Probe:
+    """Identify the repository, choose a format and read the first page of each set."""
+    with closing(Repository(endpoint, Patience(endpoint))) as repository:
+        server, version = repository.identify()
+        offered = repository.formats()
+        is_usable = endpoint.schema and (endpoint.schema in offered or not offered)
+        prefix = endpoint.schema if endpoint.schema and is_usable else repository.marc_prefix(offered)
+        found = Probe(proposed=replace(endpoint, schema=prefix), server=server, version=version, hits=0)
+        found.schemas = list(dict.fromkeys([*marc_formats(offered), *offered]))
+        for name in endpoint.queries or ("",):
+            page = next(iter(Walk(repository, _arguments(prefix, name, None), Place())))
+            found.hits = None if found.hits is None or page.total is None else found.hits + page.total
+            found.notes += _why_empty(repository, name, is_full=True) if page.total == 0 else page.gaps
+            if not found.sample:
+                add_sample(found, [arrival.raw for arrival in page.arrivals if arrival.raw])
+        return found
+
+
+def can_run_incrementally(endpoint: Endpoint) -> bool:
+    """Always: `from` is part of the protocol."""
+    return True
+
+
+def validate(endpoint: Endpoint) -> None:
+    """Check the address and the sets' names."""
+    check_url(endpoint.url, ("http", "https"), _EXAMPLE_URL)
+    for name in endpoint.queries:
+        if re.search(r'[\s"]', name):
+            raise SvodError(_BAD_SET.fill(name=" ".join(name.split())))
+
+
+def _arguments(prefix: str, name: str, since: str | None) -> dict[str, str]:
+    return {key: value for key, value in {"metadataPrefix": prefix, "set": name, "from": since}.items() if value}
+
+
+def _why_empty(repository: Repository, name: str, *, is_full: bool) -> list[Text]:
+    if name and repository.lacks_set(name):
+        return [_NO_SUCH_SET.fill(name=name)]
+    return [NOTHING_FOUND] if is_full else []

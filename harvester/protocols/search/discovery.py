@@ -1,0 +1,92 @@
+"""Finds, by trying them, the settings that a source has left to the client."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from harvester.protocols.errors import DiagnosticError, HttpStatusError, ProtocolError, Trouble
+from harvester.protocols.search.searcher import SINCE, Hits, Searcher
+from quality.marc.reading import RawRecord
+
+_SAMPLE_SIZE = 5
+_LONG_AGO, _FAR_AHEAD = "19000101", "29990101"
+_LEAST_DATED_SHARE = 0.9
+
+
+def search(searcher: Searcher, query: str) -> Hits:
+    """Search, trying again if need be."""
+    return searcher.patience.persist(partial(searcher.search, query))
+
+
+def all_records_query(searcher: Searcher, *, compare: bool = False) -> tuple[str, Hits]:
+    """The first known all-records query that finds something or, with `compare`, the one that finds most.
+
+    It is left as the current search.
+    """
+    found: dict[str, Hits] = {}
+    refusals = []
+    for query in searcher.all_records:
+        try:
+            found[query] = hits = search(searcher, query)
+        except (DiagnosticError, HttpStatusError) as error:
+            refusals.append(_unless_fatal(error))
+        else:
+            if hits.total and not hits.partial and not compare:
+                return query, hits
+    if not found:
+        raise refusals[0]
+    best = max(found, key=lambda query: found[query].total)
+    return best, search(searcher, best)
+
+
+def working_schemas(searcher: Searcher, total: int) -> Iterator[tuple[str, list[RawRecord]]]:
+    """Each schema in which the current search gives MARC, with a few records. Each is left set as it is given."""
+    for schema in [searcher.endpoint.schema] if searcher.endpoint.schema else searcher.schemas():
+        searcher.schema = schema
+        try:
+            batch = searcher.patience.persist(partial(searcher.retrieve, 1, min(total, _SAMPLE_SIZE)))
+        except (DiagnosticError, HttpStatusError) as error:
+            if _is_about_the_page(_unless_fatal(error)):
+                yield schema, []
+            continue
+        records = [item for item in batch.items if isinstance(item, RawRecord)]
+        if records or any(map(_is_about_the_page, batch.items)):
+            yield schema, records
+
+
+def choose_schema(searcher: Searcher, total: int) -> None:
+    """Set the best schema that works. If none does, set the likeliest, so that the server says what is wrong."""
+    if searcher.schema is None and next(working_schemas(searcher, total), None) is None:
+        searcher.schema = searcher.schemas()[0]
+
+
+def finds_changes(searcher: Searcher, template: str, queries: tuple[str, ...], total: int) -> bool:
+    """Whether a changed-since query finds nearly all of `total` records since long ago, and none in the future."""
+
+    def hits(day: str) -> list[Hits]:
+        return [search(searcher, query) for query in narrowed(searcher, queries, template.replace(SINCE, day))]
+
+    try:
+        if any(future.total for future in hits(_FAR_AHEAD)):
+            return False
+        past = hits(_LONG_AGO)
+    except (DiagnosticError, HttpStatusError):
+        return False
+    return any(part.partial for part in past) or sum(part.total for part in past) >= _LEAST_DATED_SHARE * total
+
+
+def narrowed(searcher: Searcher, queries: tuple[str, ...], changed: str) -> list[str]:
+    """The queries for those of a source's records that `changed` finds."""
+    if not queries or set(queries) & set(searcher.all_records):
+        return [changed]
+    return [searcher.both(query, changed) for query in queries]
+
+
+def _is_about_the_page(item: object) -> bool:
+    return isinstance(item, DiagnosticError) and item.trouble in (Trouble.TOO_BIG, Trouble.DELETED)
+
+
+def _unless_fatal(error: ProtocolError) -> ProtocolError:
+    """Raise a failure that another guess cannot mend, lest a passing fault decide which guess is used."""
+    if error.transient or (isinstance(error, DiagnosticError) and error.trouble is Trouble.DATABASE):
+        raise error
+    return error

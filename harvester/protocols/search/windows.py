@@ -1,0 +1,118 @@
+"""Gets a stretch of a result out of a server that may refuse the page, or single records in it."""
+
+from harvester.protocols.credentials import server_name
+from harvester.protocols.errors import DiagnosticError, EmptyPageError, ProtocolError, ReplyTooLargeError, Trouble
+from harvester.protocols.search.searcher import Hits, Item, Searcher
+
+MAX_REFUSALS = 20
+"""After so many records in a row have been refused one by one, the fault is not theirs."""
+_MAX_RECOUNTS = 10
+_PAGES_BEFORE_GROWING = 10
+_ABOUT_ONE_RECORD = (Trouble.RECORD, Trouble.TOO_BIG, Trouble.DELETED)
+
+
+class Windows:
+    """Reads the result of `query`, keeping `total` up to date and `size` at what the server can bear."""
+
+    def __init__(self, searcher: Searcher, query: str, hits: Hits) -> None:
+        self._searcher = searcher
+        self._query = query
+        self._good_pages = 0
+        self.size = searcher.endpoint.page_size
+        self.total, self.partial = hits
+        self.is_steady = True
+        """Whether the total has never changed."""
+        self.is_counted = True
+        """Whether the total was confirmed by the last reply."""
+
+    def read(self, start: int, overlap: int) -> tuple[int, list[Item]]:
+        """Where the window really starts, and its items: more than `overlap` of them, unless the result ends."""
+        start, items = self._mended(start, overlap)
+        while len(items) <= overlap and start + len(items) <= self.total:
+            # A server that sends one record at a time leaves no room for the overlap in the same reply.
+            at, more = self._mended(start + len(items), 0)
+            if at != start + len(items):
+                return at, more
+            items += more
+        return start, items
+
+    def recount(self) -> bool:
+        """Search again, and tell whether the total has changed."""
+        before = self.total
+        self._note(self._searcher.patience.persist(lambda: self._searcher.search(self._query)), 1)
+        return self.total != before
+
+    def _mended(self, start: int, overlap: int) -> tuple[int, list[Item]]:
+        start, items = self._page(start)
+        troubles = {item.trouble for item in items if isinstance(item, DiagnosticError)}
+        # A record deleted since the search may be refused in any words; a new search no longer has it.
+        if troubles - {Trouble.TOO_BIG, Trouble.DELETED} and self.recount():
+            start, items = self._page(start)
+        refusals = 0
+        for index, item in enumerate(items):
+            if not isinstance(item, DiagnosticError) or item.trouble is Trouble.DELETED:
+                continue
+            if item.trouble is Trouble.TOO_BIG and index > overlap:
+                self._halve()
+                return start, items[:index]
+            if refusals < MAX_REFUSALS:
+                items[index] = self._alone(start + index, item)
+                refusals += isinstance(items[index], DiagnosticError)
+        return start, items
+
+    def _alone(self, position: int, refusal: DiagnosticError) -> Item:
+        def ask() -> Item:
+            item = next(iter(self._searcher.retrieve(position, 1).items), refusal)
+            if isinstance(item, DiagnosticError) and item.transient:
+                raise item
+            return item
+
+        try:
+            return self._searcher.patience.persist(ask)
+        except DiagnosticError as error:
+            return error
+
+    def _page(self, start: int) -> tuple[int, list[Item]]:
+        recounts = _MAX_RECOUNTS
+        while True:
+            try:
+                return self._searcher.patience.persist(lambda: self._ask(start), self._halve)
+            except (DiagnosticError, EmptyPageError, ReplyTooLargeError) as error:
+                if error.transient or (isinstance(error, DiagnosticError) and error.trouble is Trouble.SCHEMA):
+                    raise
+                # The result may have shrunk or been forgotten, and servers do not agree on how to say so.
+                if recounts:
+                    recounts = recounts - 1 if self.recount() else 0
+                elif self.size > 1:
+                    self._halve()
+                elif isinstance(error, DiagnosticError) and error.trouble in _ABOUT_ONE_RECORD:
+                    return min(start, self.total), [error]
+                else:
+                    raise
+
+    def _ask(self, start: int) -> tuple[int, list[Item]]:
+        start = min(start, self.total)
+        items, hits = self._searcher.retrieve(start, min(self.size, self.total - start + 1))
+        if not items:
+            raise self._nothing_from(start)
+        self.is_counted = False
+        if hits:
+            self._note(hits, start)
+        self._good_pages += 1
+        if self._good_pages % _PAGES_BEFORE_GROWING == 0:
+            self.size = min(2 * self.size, self._searcher.endpoint.page_size)
+        return start, items
+
+    def _note(self, hits: Hits, position: int) -> None:
+        # A catalogue does not empty while it is being read, but an index that is being rebuilt does.
+        if not hits.total:
+            raise self._nothing_from(position)
+        self.is_steady &= hits.total == self.total
+        self.total, self.partial, self.is_counted = hits.total, self.partial or hits.partial, True
+
+    def _halve(self, _cause: ProtocolError | None = None) -> None:
+        self.size = max(1, min(self.size, self.total) // 2)
+        self._good_pages = 0
+
+    def _nothing_from(self, position: int) -> EmptyPageError:
+        return EmptyPageError(server=server_name(self._searcher.endpoint), total=self.total, position=position)

@@ -1,0 +1,112 @@
+"""Reads SRU's responses, in any version."""
+
+import re
+from typing import NamedTuple
+
+from lxml import etree
+
+from harvester.protocols.base import Endpoint
+from harvester.protocols.credentials import server_name
+from harvester.protocols.diagnostics import Diagnostics
+from harvester.protocols.errors import BrokenReplyError, DiagnosticError, Trouble
+from harvester.protocols.replies import local_name, marc_within, parse_reply, text_at
+from harvester.protocols.search.searcher import Hits, Item, not_marc
+from harvester.protocols.sru.vocabulary import MEANINGS
+
+_PARTIAL = (58, 59, 60)
+_OUT_OF_RANGE = 61
+_GENERAL_ERROR = 1
+_MISSING_PARAMETER = 7
+
+_DIAGNOSTICS = Diagnostics(
+    "SRU",
+    MEANINGS,
+    {
+        Trouble.VERSION: {4, 5, 6, 7, 8, 11},
+        Trouble.QUERY: {10, *range(12, 50), *range(80, 94)},
+        Trouble.SCHEMA: {66, 71},
+        Trouble.DATABASE: {235},
+        Trouble.SIGN_IN: {3, 236},
+        Trouble.TEMPORARY: {2, 52, 64},
+        Trouble.CAP: {*_PARTIAL, _OUT_OF_RANGE},
+        Trouble.RECORD: {63, 67, 68, 69},
+        Trouble.TOO_BIG: {70},
+        Trouble.DELETED: {65},
+    },
+)
+
+
+class Explanation(NamedTuple):
+    """What a server says of itself."""
+
+    title: str = ""
+    schemas: tuple[str, ...] = ()
+
+
+def read_hits(endpoint: Endpoint, body: bytes) -> Hits:
+    """The count from a search that asked for no records."""
+    root = _parse(endpoint, body)
+    problems = [problem for problem in _problems(root) if problem[0] != _OUT_OF_RANGE]
+    hits = _hits(endpoint, root)
+    if problems and not (hits and hits.total):
+        raise _DIAGNOSTICS.failure(endpoint, *problems[0])
+    if hits is None:
+        raise BrokenReplyError(server=server_name(endpoint))
+    return hits
+
+
+def read_page(endpoint: Endpoint, body: bytes) -> tuple[list[Item], Hits | None]:
+    """The records and the count. A diagnostic is fatal only where no record came with it."""
+    root = _parse(endpoint, body)
+    items = [_item(endpoint, record) for record in root.iterfind("{*}records/{*}record")]
+    if not items and (problems := _problems(root)):
+        raise _DIAGNOSTICS.failure(endpoint, *min(problems, key=lambda problem: problem[0] in _PARTIAL))
+    return items, _hits(endpoint, root)
+
+
+def read_explanation(endpoint: Endpoint, body: bytes) -> Explanation:
+    """The database's title and its schemas' names."""
+    root = parse_reply(endpoint, body, "SRU", "explainResponse")
+    names = (schema.get("name") or schema.get("identifier") for schema in root.iterfind(".//{*}schemaInfo/{*}schema"))
+    return Explanation(root.findtext(".//{*}databaseInfo/{*}title") or "", tuple(filter(None, names)))
+
+
+def _parse(endpoint: Endpoint, body: bytes) -> etree._Element:
+    root = parse_reply(endpoint, body, "SRU", "searchRetrieveResponse", "explainResponse", "diagnostics")
+    # A server falls back on Explain when it does not recognise a request as a search.
+    if local_name(root) == "explainResponse" and not _problems(root):
+        raise _DIAGNOSTICS.failure(endpoint, _MISSING_PARAMETER)
+    return root
+
+
+def _hits(endpoint: Endpoint, root: etree._Element) -> Hits | None:
+    total = text_at(root, "numberOfRecords")
+    if not re.fullmatch("[0-9]{1,15}", total):
+        return None
+    partial = (_DIAGNOSTICS.describe(endpoint, *problem) for problem in _problems(root) if problem[0] in _PARTIAL)
+    return Hits(int(total), next(partial, None))
+
+
+def _problems(root: etree._Element) -> list[tuple[int, str]]:
+    return [_problem(element) for path in ("{*}diagnostics/*", "{*}diagnostic") for element in root.iterfind(path)]
+
+
+def _problem(diagnostic: etree._Element) -> tuple[int, str]:
+    number = re.search(r"\b[0-9]{1,9}$", text_at(diagnostic, "uri"))
+    code = int(number[0]) if number else _GENERAL_ERROR
+    message = text_at(diagnostic, "message") if code == _GENERAL_ERROR or code not in MEANINGS else ""
+    return code, text_at(diagnostic, "details") or message
+
+
+def _item(endpoint: Endpoint, record: etree._Element) -> Item:
+    data = record.find("{*}recordData")
+    if data is None:
+        return not_marc(endpoint)
+    return marc_within(data) or _surrogate(endpoint, data) or not_marc(endpoint)
+
+
+def _surrogate(endpoint: Endpoint, data: etree._Element) -> DiagnosticError | None:
+    if (diagnostic := data.find(".//{*}diagnostic")) is not None:
+        return _DIAGNOSTICS.describe(endpoint, *_problem(diagnostic))
+    escaped = re.search(r"info:srw/diagnostic/1/([0-9]{1,9})", data.text or "")
+    return _DIAGNOSTICS.describe(endpoint, int(escaped[1])) if escaped else None
