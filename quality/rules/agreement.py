@@ -170,7 +170,8 @@ def relator_code_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
 )
 def agency_function_missing(facts: Facts) -> Iterator[Fault]:
     functions = [text[1:2] for text in facts.record.by_tag["801"]]
-    if "0" not in functions or "1" not in functions:
+    # An undefined indicator is blamed as such, and may be the one that is lacking.
+    if ("0" not in functions or "1" not in functions) and all(code and code in "0123" for code in functions):
         yield Fault("801/ind2", {"absent": ", ".join(code for code in "01" if code not in functions)})
 
 
