@@ -1,4 +1,4 @@
-"""Opens a file, or each file in a .zip or .gz, as a stream of chunks."""
+"""Unpacks .zip and .gz as it reads them, within the limit on their size."""
 
 import gzip
 import io
@@ -7,8 +7,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from typing import IO, NamedTuple, cast
+from typing import IO, cast
 
 from quality.errors import SvodError
 from quality.language import Text
@@ -31,48 +30,13 @@ _LOCKED = Text(
 )
 
 
-class Member(NamedTuple):
-    """One file's content. `name` is `None` unless it is one of the files of a .zip."""
-
-    name: str | None
-    chunks: Iterator[bytes]
+class _TooLargeError(SvodError):
+    """An archive past `MAX_UNPACKED_BYTES`."""
 
 
-def members(stream: IO[bytes], name: object, progress: Callable[[int], None]) -> Iterator[Member]:
-    """The files that a stream holds: itself, unless it is an archive."""
-    start = stream.tell() if stream.seekable() else None
-    source = _Source(stream, progress)
-    if source.head.startswith(b"\x1f\x8b"):
-        if start is not None:
-            _refuse_large_gzip(stream, start, name)
-        yield Member(None, _unpacked(gzip.GzipFile(fileobj=source), name))
-    elif source.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        with ExitStack() as stack:
-            if start is None:
-                # A zip's table of contents is at its end.
-                stream = stack.enter_context(tempfile.TemporaryFile())
-                shutil.copyfileobj(source, stream)
-            yield from _zip_members(stream, name, progress if start is not None else lambda _: None)
-    else:
-        yield Member(None, iter(lambda: source.read(_CHUNK), b""))
-
-
-class _Source(io.RawIOBase):
-    """A stream whose first bytes can be seen before it is read, and that tells how much has been."""
-
-    def __init__(self, stream: IO[bytes], progress: Callable[[int], None]) -> None:
-        self._stream = stream
-        self._progress = progress
-        self._count = 0
-        self.head = b""
-        while len(self.head) < 4 and (more := stream.read(4 - len(self.head))):
-            self.head += more
-
-    def read(self, size: int = -1, /) -> bytes:
-        chunk = self.head[self._count :][:size] or self._stream.read(size)
-        self._count += len(chunk)
-        self._progress(self._count)
-        return chunk
+def gzip_chunks(stream: IO[bytes], name: object) -> Iterator[bytes]:
+    """The content of a .gz."""
+    return _unpacked(gzip.GzipFile(fileobj=stream, mode="rb"), name)
 
 
 def _unpacked(file: io.BufferedIOBase, name: object) -> Iterator[bytes]:
@@ -83,25 +47,20 @@ def _unpacked(file: io.BufferedIOBase, name: object) -> Iterator[bytes]:
             if size > MAX_UNPACKED_BYTES:
                 raise _TooLargeError(_TOO_LARGE.fill(name=name))
             yield chunk
-    except Exception as error:
-        # Each method of compression fails with a class of its own.
-        if isinstance(error, SvodError):
-            raise
+    except SvodError:
+        raise
+    except Exception as error:  # Each method of compression fails with a class of its own.
         raise SvodError(_BROKEN.fill(name=name)) from error
 
 
-class _TooLargeError(SvodError):
-    """An archive past `MAX_UNPACKED_BYTES`."""
-
-
-def _refuse_large_gzip(stream: IO[bytes], start: int, name: object) -> None:
+def refuse_large_gzip(stream: IO[bytes], start: int, name: object) -> None:
     """Refuse before the first record. The size at the end is only a hint, since a cut file has none."""
     position = stream.tell()
     stream.seek(max(start, stream.seek(0, io.SEEK_END) - 4))
     if int.from_bytes(stream.read(4), "little") > MAX_UNPACKED_BYTES:
         stream.seek(start)
         try:
-            for _ in _unpacked(gzip.GzipFile(fileobj=stream), name):
+            for _ in gzip_chunks(stream, name):
                 pass
         except _TooLargeError:
             raise
@@ -110,7 +69,17 @@ def _refuse_large_gzip(stream: IO[bytes], start: int, name: object) -> None:
     stream.seek(position)
 
 
-def _zip_members(stream: IO[bytes], name: object, progress: Callable[[int], None]) -> Iterator[Member]:
+def piped_zip_files(stream: IO[bytes], name: object) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """As `zip_files`, by way of a temporary file, since a zip's table of contents is at its end."""
+    with tempfile.TemporaryFile() as copy:
+        shutil.copyfileobj(stream, copy)
+        yield from zip_files(copy, name, lambda _: None)
+
+
+def zip_files(
+    stream: IO[bytes], name: object, progress: Callable[[int], None]
+) -> Iterator[tuple[str, Iterator[bytes]]]:
+    """The name and content of each file of a .zip."""
     try:
         archive = zipfile.ZipFile(stream)
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
@@ -133,7 +102,7 @@ def _zip_members(stream: IO[bytes], name: object, progress: Callable[[int], None
             raise SvodError(_BROKEN.fill(name=name)) from error
         with content:
             chunks = _unpacked(cast(io.BufferedIOBase, content), name)
-            yield Member(shown(file.filename), _reporting(chunks, lambda: progress(stream.tell())))
+            yield shown(file.filename), _reporting(chunks, lambda: progress(stream.tell()))
     progress(stream.seek(0, io.SEEK_END))
 
 

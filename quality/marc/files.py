@@ -8,9 +8,9 @@ from typing import BinaryIO
 
 from quality.errors import SvodError
 from quality.language import Text
-from quality.marc.archives import members
 from quality.marc.decoding import decode
 from quality.marc.encodings import UTF8, UTF16, detect_encoding, known_encoding, xml_encoding
+from quality.marc.members import members
 from quality.marc.reading import Notation, RawRecord, Reading
 from quality.marc.sniffing import EMPTY, NotMarcError, narrowed, notation_of
 from quality.marc.split_iso2709 import split_iso2709
