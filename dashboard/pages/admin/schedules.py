@@ -59,7 +59,7 @@ def schedule_of(fields: Mapping[str, str]) -> tuple[str | None, str | None]:
 
 def schedule_name(settings: SourceSettings) -> str:
     """A source's schedule in words, or as cron if it is no preset."""
-    name = str(_PRESETS.get(settings.schedule or "", settings.schedule))
+    name = str(_PRESETS.get(settings.schedule or "", f"cron: {settings.schedule}"))
     return f"{name} ({settings.timezone})" if settings.schedule and settings.timezone else name
 
 

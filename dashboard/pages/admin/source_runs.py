@@ -196,7 +196,10 @@ def _history(visit: Visit, source: Source) -> ui.Content:
 
 def _run_row(run: Run) -> list[ui.Content]:
     took = f", {formats.duration(run.finished_at - run.started_at)}" if run.finished_at else ""
-    started = [html.Span(formats.moment(run.started_at), className="nowrap"), ui.aside([KIND_NAMES[run.kind], took])]
+    started = [
+        html.Span(formats.moment(run.started_at), className="nowrap"),
+        ui.aside(html.Span([KIND_NAMES[run.kind](), took], className="nowrap")),
+    ]
     remarks = [html.Span(text(), className="aside cause") for text in (*run.failure, *run.gaps, *run.warnings)]
     outcome = [ui.badge(STATE_NAMES[run.state]().capitalize(), _TONES[run.state]), *remarks]
     counts = [getattr(run, name) if run.finished_at else None for name in COUNT_NAMES]
