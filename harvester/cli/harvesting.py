@@ -128,7 +128,7 @@ def _report(outcome: Run | SvodError) -> int:
         tell(outcome)
         return 1 if isinstance(outcome, DatabaseError) else outcome.exit_status
     heading = f"{outcome.source}: {STATE_NAMES[outcome.state]}."
-    if outcome.state is not RunState.FAILED:
+    if outcome.state is RunState.COMPLETE or outcome.received or outcome.withdrawn:
         counts = ", ".join(f"{label().lower()} {getattr(outcome, name)}" for name, label in COUNT_NAMES.items())
         print(heading, f"{counts.capitalize()}.")
     for warning in outcome.warnings:

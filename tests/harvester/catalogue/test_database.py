@@ -99,9 +99,8 @@ def test_a_lost_connection_fails_the_run_and_corrupts_nothing(postgres, postgres
         feed = Feed(catalogue)
 
         def cut_the_line(*_):
-            postgres.execute(
-                f"SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = '{catalogue.url.database}'"
-            )
+            sessions = f"pg_stat_activity WHERE datname = '{catalogue.url.database}'"
+            postgres.execute(f"SELECT pg_terminate_backend(pid, 5000) FROM {sessions}")
 
         def second_page():
             event.listen(catalogue.engine, "commit", cut_the_line, once=True)
