@@ -23,6 +23,7 @@ from quality.language import Text
 
 _NIGHT_HOUR = 3
 _MIDWEEK_DAYS = 3
+_FULL_EVERY_DAYS = 14
 _CHANGED_QUERIES = {
     Protocol.SRU: "rec.lastModificationDate >= {since}",
     Protocol.Z3950: "@attr 1=1012 @attr 4=3 @attr 2=4 {since}",
@@ -107,6 +108,7 @@ def _register(catalogue: Catalogue, character: Character, url: str, nights: list
         name=character.code,
         institution=character.code,
         endpoint=endpoint,
+        full_every_days=_FULL_EVERY_DAYS,
         schedule=f"0 {nights[0].hour} * * {weekdays}",
     )
     add_source(catalogue, OPERATOR, settings)

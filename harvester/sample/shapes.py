@@ -35,7 +35,7 @@ def _digital_copy(of: Particulars) -> Entries:
     return [
         *_opening(of, f"e{of.year}{book.year}"),
         ("106", "  $as"),
-        ("135", "  $adrcn 024aaaca"),
+        ("135", "  $adrcn 024aaada"),
         ("139", "  $aua||$xpdf"),
         ("200", f"1 $a{book.title}$bТекст : электронный ресурс$f{book.author}"),
         ("210", f"  $eЭнск$g{of.library}$h{of.year}"),
