@@ -71,8 +71,9 @@ _SAMPLE = 200
 
 _ASCII = bytes(range(128))
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce\xcf\xd0\xd1][\x80-\xbf]|\xe2[\x80-\x84][\x80-\xbf]")
-_SMALL_THEN_CAPITAL = re.compile("[а-я][А-Я]")
-_NOT_IN_WORDS = re.compile("[а-я][А-Я]|[А-я][a-z]{2}|[A-Za-z][a-z][А-я]|[─-▓]")
+# The shape of text: a small Russian letter, a capital one, a small Latin one, a piece of a box.
+_SHAPES = {"r": "[а-я]", "R": "[А-Я]", "l": "[a-z]", "+": "[─-▓]"}
+_NOT_IN_WORDS = (b"rR", b"rll", b"Rll", b"llr", b"llR", b"+")
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
 _CHARSET_IN_100 = re.compile(rb"(?:\x1fa|\$a|>)\d{8}[a-z|][^\x1e\x1f]{17}(....)")
 
@@ -141,14 +142,13 @@ def read_text(data: bytes, raw: RawRecord, found: list[Damage]) -> tuple[str, st
         except UnicodeDecodeError:
             pass
     encoding = stated or detect_encoding(data, raw.likely_encoding)
-    text = decode_text(data, encoding)
     if stated and stated not in (candidates := _candidates(data, 2 * _CLEAR_LEAD)) and _rivals(stated, candidates[0]):
         found.append(damage("encoding-contradicted", stated=stated, detected=candidates[0]))
-    elif not stated and encoding != UTF8 and _is_gibberish(data, text):
+    elif not stated and encoding != UTF8 and _is_gibberish(data, encoding):
         found.append(damage("encoding-unknown", encoding=encoding))
     elif encoding == "cp1251" and b"\x98" in data:
         found.append(damage("byte-undefined"))
-    return text, encoding
+    return decode_text(data, encoding), encoding
 
 
 @cache
@@ -176,16 +176,17 @@ def _candidates(data: bytes, margin: int) -> list[str]:
     if best - second < 4 * _CLEAR_LEAD:
         # Windows-1251 and KOI8-R read each other with the case turned over: «зАДАЧИ».
         for name in scores:
-            scores[name] -= _CAPITAL_IN_WORD * len(_SMALL_THEN_CAPITAL.findall(decode_text(data, name)))
+            scores[name] -= _CAPITAL_IN_WORD * data.translate(_shapes(name)).count(b"rR")
         best = max(scores.values())
     return sorted((name for name in scores if scores[name] >= best - margin), key=lambda name: -scores[name])
 
 
-def _is_gibberish(data: bytes, text: str) -> bool:
+def _is_gibberish(data: bytes, encoding: str) -> bool:
     """Whether a code page makes no words of the first stretch of letters."""
     start = max(0, data.find(data.translate(None, _ASCII)[:1]) - 2)
-    stretch = slice(start, start + _SAMPLE)
-    return len(_NOT_IN_WORDS.findall(text[stretch])) > max(2, len(data[stretch].translate(None, _ASCII)) / 8)
+    stretch = data[start : start + _SAMPLE]
+    oddities = sum(map(stretch.translate(_shapes(encoding)).count, _NOT_IN_WORDS))
+    return oddities > max(2, len(stretch.translate(None, _ASCII)) / 8)
 
 
 def _is_utf8(data: bytes, sample: bytes) -> bool:
@@ -212,6 +213,16 @@ def _weights(encoding: str) -> bytes:
         return max(0, round(_POINTS * math.log(rate / _OTHER_RATE)))
 
     return bytes(map(weight, _characters(encoding)))
+
+
+@cache
+def _shapes(encoding: str) -> bytes:
+    """For each byte, its character's key in `_SHAPES`, or a space."""
+
+    def shape(character: str) -> str:
+        return next((key for key, members in _SHAPES.items() if re.match(members, character)), " ")
+
+    return "".join(map(shape, _characters(encoding))).encode()
 
 
 @cache
