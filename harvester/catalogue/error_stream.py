@@ -21,10 +21,10 @@ _GRAVITY = case({severity.value: rank for rank, severity in enumerate(Severity)}
 
 @dataclass(frozen=True)
 class SelectedRecord:
-    """A record as it was received, and the rule and location of each finding that is waived on it."""
+    """A record as it was received, and the rules that are waived on it."""
 
     raw: RawRecord
-    waived: frozenset[tuple[str, str]]
+    waived: frozenset[str]
 
 
 def selected_findings(
@@ -51,14 +51,14 @@ def selected_records(
     """The records in which one of `rules` has a selected finding, in the order of their arrival."""
     chosen = _chosen(catalogue, viewer, code, selection) & findings.c.rule.in_(rules)
     having = select(findings.c.record_id).join_from(findings, records).where(chosen).correlate(None)
-    waived = select(func.aggregate_strings(waivers.c.rule + " " + waivers.c.location, "\n"))
+    waived = select(func.aggregate_strings(waivers.c.rule, " "))
     query = (
         select(*VERSION_COLUMNS, waived.where(waivers.c.record_id == records.c.id).scalar_subquery().label("waived"))
         .join_from(records, record_versions, CURRENT_VERSION)
         .where(records.c.id.in_(having))
         .order_by(records.c.id)
     )
-    return (SelectedRecord(raw_record(row), _pairs(row.waived or "")) for row in _stream(catalogue, query))
+    return (SelectedRecord(raw_record(row), frozenset((row.waived or "").split())) for row in _stream(catalogue, query))
 
 
 def usual_encoding(catalogue: Catalogue, viewer: Viewer, code: str) -> str | None:
@@ -77,7 +77,3 @@ def _chosen(catalogue: Catalogue, viewer: Viewer, code: str, selection: Selectio
 def _stream(catalogue: Catalogue, query: Select[Any]) -> Iterator[Row[Any]]:
     with catalogue.read() as connection:
         yield from connection.execute(query.execution_options(yield_per=BATCH))
-
-
-def _pairs(lines: str) -> frozenset[tuple[str, str]]:
-    return frozenset(line.partition(" ")[::2] for line in lines.splitlines())

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import Connection, func, select
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import find_institution
-from harvester.catalogue.runs import RUNS, RunKind, run_of
+from harvester.catalogue.runs import RUNS, Run, RunKind, run_of
 from harvester.catalogue.tables.sources import runs, sources
 from harvester.catalogue.tables.tallies import run_changes
 from harvester.catalogue.viewer import Viewer
@@ -37,32 +37,40 @@ class HarvestChange:
     rules: tuple[RuleFlow, ...]
 
 
+@dataclass(frozen=True)
+class HarvestChanges:
+    """Page `number`, counted from 1, out of `total` runs."""
+
+    changes: list[HarvestChange]
+    number: int
+    total: int
+
+
 def harvest_changes(
-    catalogue: Catalogue, viewer: Viewer, code: str, severity: Severity, *, limit: int, offset: int = 0
-) -> list[HarvestChange]:
+    catalogue: Catalogue, viewer: Viewer, code: str, severity: Severity, *, page: int = 1, size: int = 10
+) -> HarvestChanges:
     """The institution's runs that changed any record, the latest first, with their findings of one severity."""
     changed = runs.c.new + runs.c.changed + runs.c.withdrawn + runs.c.unreadable > 0
     with catalogue.read() as connection:
-        own = sources.c.institution_id == find_institution(connection, viewer, code).id
-        latest = RUNS.where(own, changed).order_by(runs.c.id.desc()).limit(limit).offset(offset)
-        found = [run_of(row) for row in connection.execute(latest)]
-        flows: dict[int, list[RuleFlow]] = {run.id: [] for run in found}
-        stored = run_changes.c
-        query = select(stored["run_id", "rule", "new", "fixed", "withdrawn"]).where(
-            stored.run_id.in_(flows), stored.severity == severity.value
-        )
-        for run_id, *flow in connection.execute(
-            query.order_by((stored.new + stored.fixed + stored.withdrawn).desc(), stored.rule)
-        ):
-            flows[run_id].append(RuleFlow(*flow))
-    return [
-        HarvestChange(
-            run.started_at,
-            None if run.kind is RunKind.IMPORT else run.source,
-            run.new + run.unreadable,
-            run.changed,
-            run.withdrawn,
-            tuple(flows[run.id]),
-        )
-        for run in found
-    ]
+        own = RUNS.where(sources.c.institution_id == find_institution(connection, viewer, code).id, changed)
+        total = connection.execute(select(func.count()).select_from(own.subquery())).scalar_one()
+        page = max(1, min(page, -(-total // size)))
+        latest = connection.execute(own.order_by(runs.c.id.desc()).limit(size).offset((page - 1) * size)).all()
+        return HarvestChanges([_change(connection, run_of(row), severity) for row in latest], page, total)
+
+
+def _change(connection: Connection, run: Run, severity: Severity) -> HarvestChange:
+    stored = run_changes.c
+    flows = (
+        select(stored["rule", "new", "fixed", "withdrawn"])
+        .where(stored.run_id == run.id, stored.severity == severity.value)
+        .order_by((stored.new + stored.fixed + stored.withdrawn).desc(), stored.rule)
+    )
+    return HarvestChange(
+        run.started_at,
+        None if run.kind is RunKind.IMPORT else run.source,
+        run.new + run.unreadable,
+        run.changed,
+        run.withdrawn,
+        tuple(RuleFlow(*flow) for flow in connection.execute(flows)),
+    )

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from datetime import date
 
+from sqlalchemy import func, select
+
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.figures import Figures, read_figures
-from harvester.catalogue.institutions import Institution, list_institutions
+from harvester.catalogue.institutions import Institution, find_institution, list_institutions
 from harvester.catalogue.tables.sources import institutions
+from harvester.catalogue.tables.tallies import snapshots
 from harvester.catalogue.viewer import Viewer
 from quality.verdict import RecordClass
 
@@ -27,3 +30,13 @@ def report(catalogue: Catalogue, viewer: Viewer, record_class: RecordClass | Non
         ReportLine(institution, found.get(institution.id, {}).get(date.max, Figures()))
         for institution in sorted(list_institutions(catalogue, viewer), key=lambda institution: institution.code)
     ]
+
+
+def records_by_class(catalogue: Catalogue, viewer: Viewer, code: str) -> dict[RecordClass, int]:
+    """How many records an institution has of each class that it has any of."""
+    with catalogue.read() as connection:
+        own = snapshots.c.institution_id == find_institution(connection, viewer, code).id
+        latest = select(func.max(snapshots.c.day)).where(own).correlate(None).scalar_subquery()
+        rows = connection.execute(select(snapshots.c["record_class", "records"]).where(own, snapshots.c.day == latest))
+        counts = {row.record_class: row.records for row in rows}
+    return {record_class: counts[record_class] for record_class in RecordClass if counts.get(record_class)}

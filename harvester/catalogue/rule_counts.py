@@ -47,10 +47,7 @@ def rule_counts(catalogue: Catalogue, viewer: Viewer, record_class: RecordClass 
 
 
 def read_rule_counts(
-    connection: Connection,
-    among: ColumnElement[bool],
-    record_class: RecordClass | None,
-    severity: Severity | None = None,
+    connection: Connection, among: ColumnElement[bool], record_class: RecordClass | None
 ) -> list[RuleCount]:
     """Today's counts for each rule, over the institutions `among`."""
     stored = rule_snapshots.c
@@ -58,7 +55,7 @@ def read_rule_counts(
     query = _rows_of(snapshot_days([date.max], among), record_class).group_by(*columns)
     query = query.add_columns(*columns, *(total(stored[name]).label(name) for name in _COUNTS))
     by_rule: dict[str, list[Any]] = {}
-    for row in connection.execute(query.where(stored.severity == severity.value) if severity else query):
+    for row in connection.execute(query):
         by_rule.setdefault(row.rule, []).append(row)
     return [_rule_count(rule, rows) for rule, rows in by_rule.items()]
 

@@ -114,7 +114,7 @@ def test_streams_group_by_rule_and_leave_out_what_is_waived(catalogue):
     assert list(numbers) == ["RU\\TVER\\0000001", "RU\\TVER\\0000003"]
     (record,) = selected_records(catalogue, OPERATOR, "tver", EVERYTHING, [rule_for("no-106")])
     assert b"0000001" in record.raw.data
-    assert record.waived == {(warning.finding.rule, "856/ind1")}
+    assert record.waived == {warning.finding.rule}
     assert usual_encoding(catalogue, OPERATOR, "tver") == "cp1251"
 
 

@@ -35,8 +35,7 @@ def test_fix_first_puts_what_makes_records_pass_ahead_of_what_is_common(catalogu
     found = [(it.count.rule, it.count.would_pass) for it in fix_first(catalogue, OPERATOR, "tver")]
     assert found[0] == (rule_for("no-455"), 1)
     assert found[-1] == (rule_for("wrong-access-method"), 0)
-    warnings = fix_first(catalogue, OPERATOR, "tver", severity=Severity.WARNING)
-    assert [(it.count.records, it.patterns) for it in warnings] == [(4, ())]
+    assert not any(it.patterns for it in fix_first(catalogue, OPERATOR, "tver")), "four records make no pattern"
 
 
 def test_a_fault_on_nearly_all_records_of_a_class_is_a_pattern(catalogue):
@@ -66,7 +65,7 @@ def test_each_harvest_says_what_was_new_fixed_and_withdrawn(catalogue, clock):
     two_libraries(catalogue, clock)
     send(catalogue, "tver", "")
 
-    last, second, first = harvest_changes(catalogue, OPERATOR, "tver", Severity.ERROR, limit=10)
+    last, second, first = harvest_changes(catalogue, OPERATOR, "tver", Severity.ERROR).changes
     assert set(last.rules) == {RuleFlow(rule_for("no-324"), 1, 0, 0), RuleFlow(rule_for("no-106"), 0, 0, 1)}
     assert (last.new_records, last.changed_records, last.withdrawn_records) == (1, 0, 1)
     assert second.rules == (RuleFlow(rule_for("no-324"), 0, 2, 0),)
@@ -74,6 +73,6 @@ def test_each_harvest_says_what_was_new_fixed_and_withdrawn(catalogue, clock):
 
     omsk = member_of(catalogue, "omsk")
     with pytest.raises(AccessDeniedError):
-        harvest_changes(catalogue, omsk, "tver", Severity.ERROR, limit=10)
+        harvest_changes(catalogue, omsk, "tver", Severity.ERROR)
     with pytest.raises(AccessDeniedError):
         fix_first(catalogue, omsk, "tver")

@@ -1,0 +1,130 @@
+"""The read-only JSON API. Unlike a page, it refuses a value that it does not understand instead of ignoring it."""
+
+from collections.abc import Collection
+from dataclasses import asdict
+from enum import StrEnum
+from typing import Any, TypeVar
+
+from flask import Response, jsonify
+
+from dashboard.routing import Access, route
+from dashboard.visit import Visit
+from harvester.catalogue.error_list import LARGEST_PAGE, Order, error_list
+from harvester.catalogue.institutions import get_institution
+from harvester.catalogue.report import report
+from harvester.catalogue.selection import Selection
+from harvester.catalogue.trends import Trend, trends
+from harvester.reporting import figures_json, finding_json, report_json, tenths
+from quality.errors import SvodError
+from quality.language import Text
+from quality.verdict import RecordClass, Severity
+
+E = TypeVar("E", bound=StrEnum)
+
+_MOST_DAYS = 36500
+_LAST_PAGE = 999_999_999
+_FINDING_PARAMETERS = (
+    *("rule", "field", "element", "severity", "class", "newer_than", "older_than", "q"),
+    *("sort", "page", "size"),
+)
+
+_UNKNOWN = Text(
+    "There is no parameter «{name}» here. Use: {known}.", "Параметра «{name}» здесь нет. Допустимы: {known}."
+)
+_NOT_A_CHOICE = Text("«{name}» takes one of: {choices}.", "Допустимые значения «{name}»: {choices}.")
+_NOT_A_NUMBER = Text(
+    "«{name}» takes a whole number from {least} to {most}.", "«{name}» — целое число от {least} до {most}."
+)
+
+
+@route("/api/v1/report", access=Access.TOKEN)
+def report_now(visit: Visit) -> Response:
+    """Each institution's figures, as `svod report` gives them."""
+    _allow(visit, ["class"])
+    return jsonify(report_json(report(visit.catalogue, visit.viewer, _member(visit, "class", RecordClass))))
+
+
+@route("/api/v1/trends", access=Access.TOKEN)
+def trends_by_day(visit: Visit) -> Response:
+    """Each institution's figures over a period."""
+    _allow(visit, ["days", "class", "institution"])
+    code = visit.query.get("institution")
+    only = get_institution(visit.catalogue, visit.viewer, code) if code else None
+    days, record_class = _number(visit, "days", 0, _MOST_DAYS), _member(visit, "class", RecordClass)
+    found = trends(visit.catalogue, visit.viewer, days, record_class)
+    return jsonify(
+        institutions=[
+            {"institution": institution.code, "name": institution.name, **_trend_json(trend)}
+            for institution, trend in sorted(found.by_institution.items(), key=lambda pair: pair[0].code)
+            if only in (None, institution)
+        ],
+        rule_changes=[
+            {"day": change.day.isoformat(), "reason": change.reason, "profile": change.profile_name}
+            for change in found.overall.rule_changes
+        ],
+    )
+
+
+@route("/api/v1/institutions/<code>/findings", access=Access.TOKEN)
+def findings(visit: Visit, code: str) -> Response:
+    """A page of an institution's findings."""
+    _allow(visit, _FINDING_PARAMETERS)
+    selection = Selection(
+        rule=visit.query.get("rule"),
+        field=visit.query.get("field"),
+        element=visit.query.get("element"),
+        severity=_member(visit, "severity", Severity),
+        record_class=_member(visit, "class", RecordClass),
+        newer_than=_number(visit, "newer_than", 0, _MOST_DAYS),
+        older_than=_number(visit, "older_than", 0, _MOST_DAYS),
+        text=visit.query.get("q"),
+    )
+    sort = _choice(visit, "sort", [sign + order for order in Order for sign in ("", "-")]) or Order.SEVERITY
+    found = error_list(
+        visit.catalogue,
+        visit.viewer,
+        code,
+        selection,
+        order=Order(sort.removeprefix("-")),
+        descending=sort.startswith("-"),
+        page=_number(visit, "page", 1, _LAST_PAGE) or 1,
+        size=_number(visit, "size", 1, LARGEST_PAGE) or 100,
+    )
+    listed = [finding_json(finding) for finding in found.findings]
+    return jsonify(total=found.total, page=found.number, pages=found.pages, findings=listed)
+
+
+def _trend_json(trend: Trend) -> dict[str, Any]:
+    return {
+        "points": [{"day": day.isoformat(), **figures_json(figures)} for day, figures in trend.points.items()],
+        "pass_rate_change": tenths(trend.change(lambda figures: figures.pass_rate)),
+        "mean_score_change": tenths(trend.change(lambda figures: figures.mean_score)),
+        "error_flow": asdict(trend.error_flow),
+    }
+
+
+def _allow(visit: Visit, names: Collection[str]) -> None:
+    for name in visit.query:
+        if name not in names and name != "lang":
+            raise SvodError(_UNKNOWN.fill(name=name[:40], known=", ".join([*names, "lang"])))
+
+
+def _choice(visit: Visit, name: str, choices: Collection[str]) -> str | None:
+    value = visit.query.get(name)
+    if value is not None and value not in choices:
+        raise SvodError(_NOT_A_CHOICE.fill(name=name, choices=", ".join(choices)))
+    return value
+
+
+def _member(visit: Visit, name: str, kind: type[E]) -> E | None:
+    value = _choice(visit, name, list(kind))
+    return None if value is None else kind(value)
+
+
+def _number(visit: Visit, name: str, least: int, most: int) -> int | None:
+    value = visit.query.get(name)
+    if value is None:
+        return None
+    if not (value.isascii() and value.isdecimal() and len(value) < 10 and least <= int(value) <= most):
+        raise SvodError(_NOT_A_NUMBER.fill(name=name, least=least, most=most))
+    return int(value)

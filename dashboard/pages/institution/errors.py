@@ -1,0 +1,146 @@
+"""An institution's error list."""
+
+from functools import partial
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import components as ui
+from dashboard import filters, formats, grids, labels
+from dashboard.addresses import errors_href, rule_href
+from dashboard.pages.institution import selecting
+from dashboard.pages.institution.downloads import ENCODING
+from dashboard.pages.institution.frame import ERROR_LIST, heading
+from dashboard.routing import page
+from dashboard.scope import CLASS, SEVERITY
+from dashboard.visit import Visit, href
+from harvester.catalogue.error_list import FindingsPage, Order, error_list
+from harvester.catalogue.fix_first import fix_first
+from harvester.catalogue.institutions import get_institution
+from harvester.catalogue.selection import ListedFinding, Selection
+from harvester.reporting import fixable_rules, rule_title
+from quality.language import Text
+from quality.marc.display import shown
+from quality.wording import ELEMENT_NAMES, location_name, message, suggestion_text
+
+_PAGING = grids.Paging(25)
+_ORDERS: dict[str, ui.Label] = {
+    Order.SEVERITY: SEVERITY.label,
+    Order.RULE: selecting.RULE.label,
+    Order.FIELD: selecting.FIELD.label,
+    Order.TITLE: Text("Title", "Заглавие"),
+    Order.ID: "001",
+    Order.CLASS: Text("Class", "Класс"),
+    Order.AGE: Text("Age", "Давность"),
+}
+_SORTING = grids.Sorting("sort", _ORDERS, Order.SEVERITY)
+_COLUMNS = (
+    (ui.Column(Text("Record", "Запись")), [Order.TITLE, Order.ID, Order.CLASS]),
+    (ui.Column(selecting.FIELD.label), [Order.FIELD]),
+    (ui.Column(""), [Order.SEVERITY, Order.RULE]),
+    (ui.Column(Text("Right value", "Правильное значение")), []),
+    (ui.Column(selecting.FIRST_SEEN), [Order.AGE]),
+)
+
+_FOUND = Text("Findings: {count}", "Замечаний: {count}")
+_UNTITLED = Text("Untitled record", "Запись без заглавия")
+_NO_NUMBER = Text("no 001", "нет 001")
+_ELEMENT = Text(
+    "Showing only what costs records the element {element} ({name}) of the minimum set. ",
+    "Показано только то, из-за чего записи теряют элемент минимума {element} ({name}). ",
+)
+_SHOW_ALL = Text("Show the rest too", "Показать и остальное")
+_NONE_AT_ALL = Text("No findings", "Замечаний нет")
+_NONE_MATCH = Text("No findings match these filters", "По этим условиям замечаний нет")
+_RESET = Text("Show all findings", "Показать все замечания")
+_DOWNLOAD = Text("Download:", "Скачать:")
+_FILES: dict[str, ui.Label] = {
+    "errors.xlsx": "XLSX",
+    "errors.csv": "CSV",
+    "001.txt": Text("List of 001s", "Список 001"),
+}
+_FIXED = Text("Fixed records", "Исправленные записи")
+_ABOUT_FIXED = Text(
+    "«Fixed records» is an archive to load back: those of these records that Svod can safely mend, in ISO 2709 and "
+    "your own encoding, with a list of every change. In another encoding:",
+    "«Исправленные записи» — архив для загрузки в АБИС: те из этих записей, которые «Свод» может надёжно исправить, "
+    "в ISO 2709 и вашей кодировке, с перечнем всех изменений. В другой кодировке:",
+)
+
+
+@page("/institutions/<code>/errors", ERROR_LIST)
+def errors(visit: Visit, code: str) -> ui.Content:
+    """The findings that the filters select, a page at a time."""
+    institution = get_institution(visit.catalogue, visit.viewer, code)
+    selection = selecting.selection_of(visit)
+    found = _read(visit, code, selection)
+    rules = {priority.count.rule for priority in fix_first(visit.catalogue, visit.viewer, code)}
+    controls = (selecting.TEXT, selecting.rule_choice(visit, rules), selecting.FIELD, selecting.ANY_SEVERITY)
+    bar = html.Div(filters.bar(visit, *controls, CLASS, selecting.AGE), className="error-filters")
+    top = [heading(visit, institution), bar, _element_notice(visit, selection)]
+    if not found.total:
+        reset = ui.link_button(_RESET, errors_href(code))
+        return [top, ui.section(None, ui.empty(_NONE_MATCH, action=reset) if rules else ui.empty(_NONE_AT_ALL))]
+    can_fix = not fixable_rules().isdisjoint([selection.rule] if selection.rule else rules)
+    return [
+        top,
+        ui.section(
+            _FOUND.fill(count=formats.number(found.total)),
+            grids.sorted_table(visit, _SORTING, _COLUMNS, map(_row, found.findings)),
+            _PAGING.links(visit, found.number, found.total),
+            _about_fixed(visit, code) if can_fix else None,
+            actions=_downloads(visit, code, can_fix),
+            id="error-list",
+        ),
+    ]
+
+
+def _read(visit: Visit, code: str, selection: Selection) -> FindingsPage:
+    key, descending = _SORTING.value(visit)
+    options = {"order": Order(key), "descending": descending, "size": _PAGING.size}
+    read = partial(error_list, visit.catalogue, visit.viewer, code, selection, **options)
+    found = read(page=_PAGING.number(visit))
+    # A bookmarked page may be gone, now that its errors are fixed.
+    return read(page=found.pages) if found.number > found.pages else found
+
+
+def _element_notice(visit: Visit, selection: Selection) -> Component | None:
+    if selection.element is None:
+        return None
+    wording = _ELEMENT(element=selection.element, name=ELEMENT_NAMES[selection.element])
+    return ui.notice([wording, ui.link(_SHOW_ALL, visit.here(element=None, page=None))])
+
+
+def _downloads(visit: Visit, code: str, can_fix: bool) -> ui.Content:
+    files = _FILES | ({"fixed.zip": _FIXED} if can_fix else {})
+    query = selecting.selection_query(visit)
+    return [
+        ui.muted(_DOWNLOAD),
+        *(
+            ui.link_button(title, href("/downloads", code, name, **query), download=True, small=True)
+            for name, title in files.items()
+        ),
+    ]
+
+
+def _about_fixed(visit: Visit, code: str) -> Component:
+    query = selecting.selection_query(visit)
+    links = [
+        html.A(str(title), href=href("/downloads", code, "fixed.zip", **query, encoding=encoding))
+        for encoding, title in ENCODING.options.items()
+    ]
+    return html.P([_ABOUT_FIXED(), *links], className="aside encodings")
+
+
+def _row(listed: ListedFinding) -> list[ui.Content]:
+    finding = listed.finding
+    address = f"{href('/records', listed.record_id)}#finding-{listed.number}"
+    about = f"{shown(listed.control_number or _NO_NUMBER())} · {labels.CLASSES[listed.record_class]}"
+    rule = ui.link(rule_title(finding.rule), rule_href(finding.rule), className="quiet")
+    return [
+        [ui.link(listed.title or _UNTITLED, address, className="clamped"), html.Span(about, className="aside")],
+        html.Code(shown(finding.location), title=location_name(finding.location)),
+        [ui.row(ui.severity_badge(finding.severity), rule), html.P(message(finding), className="finding-message")],
+        html.Span(right, className="right-value clamped") if (right := suggestion_text(finding)) else None,
+        html.Span(formats.day(listed.first_seen), className="nowrap"),
+    ]

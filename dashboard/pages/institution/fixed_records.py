@@ -1,0 +1,97 @@
+"""Records with their safe fixes, as a ZIP archive that is sent while it is being made.
+
+An archive, because a bare ISO 2709 file could not say what was changed or which records it had to leave out.
+"""
+
+import io
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from tempfile import TemporaryFile
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from harvester.catalogue.error_stream import SelectedRecord
+from harvester.reporting import rule_title
+from quality.checker import Checker
+from quality.fixing import fix
+from quality.language import Text
+from quality.marc.decoding import decode
+from quality.marc.display import title_of
+from quality.marc.reading import Notation
+from quality.marc.writing import UnwritableError, write_record
+
+_CHUNK = 2**16
+
+_SUMMARY = Text(
+    "Records fixed: {fixed}, in {encoding}. Left out because they cannot be written: {refused}.",
+    "Исправлено записей: {fixed}, кодировка {encoding}. Не удалось выгрузить: {refused}.",
+)
+_BEFORE = Text("was", "было")
+_AFTER = Text("now", "стало")
+_NO_FIELD = Text("(no such field)", "(поля нет)")
+
+
+class _Outlet(io.RawIOBase):
+    """Where the archive is written. It cannot seek, so the archive never goes back to what has been sent."""
+
+    def __init__(self) -> None:
+        self._waiting = bytearray()
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        self._waiting += data
+        return len(data)
+
+    def take(self) -> Iterator[bytes]:
+        if self._waiting:
+            yield bytes(self._waiting)
+            self._waiting.clear()
+
+
+def fixed_archive(records: Iterable[SelectedRecord], checker: Checker, encoding: str, name: str) -> Iterator[bytes]:
+    """`name.iso` with the records that a fix changed, `changes.txt`, and `not-written.txt` if any was refused."""
+    outlet, counts = _Outlet(), {"fixed": 0, "refused": 0}
+    with TemporaryFile() as changes, TemporaryFile() as refusals, ZipFile(outlet, "w", ZIP_DEFLATED) as archive:
+        with archive.open(f"{name}.iso", "w") as member:
+            for data, lines in _fixed(records, checker, encoding):
+                counts["fixed" if data else "refused"] += 1
+                member.write(data)
+                (changes if data else refusals).write(_text(lines))
+                yield from outlet.take()
+        notes = {"changes.txt": changes} | ({"not-written.txt": refusals} if counts["refused"] else {})
+        for file_name, note in notes.items():
+            note.seek(0)
+            with archive.open(file_name, "w") as member:
+                member.write(_text(["\ufeff" + _SUMMARY(encoding=encoding, **counts)]))
+                while chunk := note.read(_CHUNK):
+                    member.write(chunk)
+                    yield from outlet.take()
+    yield from outlet.take()
+
+
+def _fixed(records: Iterable[SelectedRecord], checker: Checker, encoding: str) -> Iterator[tuple[bytes, list[str]]]:
+    """For each record that a fix changes: its bytes and the changes, or no bytes and the reason."""
+    for selected in records:
+        fixed = fix(decode(selected.raw), _sparing(checker, selected.waived))
+        if fixed.record is None or not fixed.changes:
+            continue
+        try:
+            data = write_record(fixed.record, Notation.ISO2709, encoding)
+        except UnwritableError as error:
+            yield b"", [str(error)]
+            continue
+        lines = [f"{fixed.record.id or ''}  {title_of(fixed.record)}".strip()]
+        for rule, location, before, after in fixed.changes:
+            lines.append(f"  {location}: {rule_title(rule)}")
+            lines += [f"    {word():6}{field or _NO_FIELD}" for word, field in ((_BEFORE, before), (_AFTER, after))]
+        yield data, lines
+
+
+@lru_cache(maxsize=16)
+def _sparing(checker: Checker, waived: frozenset[str]) -> Checker:
+    """What a coordinator has agreed is no fault must not be mended."""
+    profile = checker.profile
+    return Checker(replace(profile, switched_off=profile.switched_off | waived)) if waived else checker
+
+
+def _text(lines: list[str]) -> bytes:
+    return "".join(f"{line}\r\n" for line in [*lines, ""]).encode(errors="replace")

@@ -1,0 +1,58 @@
+"""What an institution's two pages share: the way to them for a member, and their heading."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import components as ui
+from dashboard.addresses import errors_href, institution_href
+from dashboard.routing import Nav, Redirect, page
+from dashboard.scope import CLASS, kept
+from dashboard.visit import Visit, href
+from harvester.catalogue.institutions import Institution, list_institutions
+from harvester.catalogue.viewer import AccessDeniedError, Role
+from quality.language import Text
+
+ERROR_LIST = Text("Error list", "Список ошибок")
+
+_SUMMARY = Text("Summary", "Сводка")
+_OVERVIEW = Text("Overview", "Обзор")
+
+
+@page(
+    "/library",
+    Text("My library", "Моя библиотека"),
+    nav=Nav(order=20, roles=(Role.MEMBER,), also="/institutions/[^/]+"),
+)
+def own_summary(visit: Visit) -> ui.Content:
+    """Leads to the address with the code in it, which a member can also send to a coordinator."""
+    raise Redirect(institution_href(_own_code(visit)))
+
+
+@page("/errors", ERROR_LIST, nav=Nav(order=30, roles=(Role.MEMBER,), also="/institutions/[^/]+/errors"))
+def own_errors(visit: Visit) -> ui.Content:
+    """Leads to the member's own error list."""
+    raise Redirect(errors_href(_own_code(visit)))
+
+
+def heading(visit: Visit, institution: Institution, lead: ui.Content = None) -> list[Component]:
+    """The institution's name, and the links between its pages."""
+    query = kept(visit, CLASS)
+    tabs = [
+        (_SUMMARY, institution_href(institution.code, **query)),
+        (ERROR_LIST, errors_href(institution.code, **query)),
+    ]
+    current = ERROR_LIST if visit.path.rstrip("/").count("/") > 2 else _SUMMARY
+    links = [
+        ui.link(title, address, **ui.attributes({"aria-current": "page" if title is current else None}))
+        for title, address in tabs
+    ]
+    back = (_OVERVIEW, href("/")) if visit.viewer.sees_all else None
+    return [ui.header(institution.name, lead, back=back), html.Nav(links, className="page-tabs")]
+
+
+def _own_code(visit: Visit) -> str:
+    if visit.viewer.sees_all:
+        raise Redirect(href("/"))
+    for institution in list_institutions(visit.catalogue, visit.viewer):
+        return institution.code
+    raise AccessDeniedError

@@ -1,0 +1,67 @@
+"""What was new and what was fixed at each harvest."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import components as ui
+from dashboard import formats, grids, headline
+from dashboard.addresses import errors_href
+from dashboard.scope import FINDINGS, Scope
+from dashboard.visit import Visit
+from harvester.catalogue.harvest_changes import HarvestChange, RuleFlow, harvest_changes
+from harvester.reporting import rule_title
+from quality.language import Text
+
+_PAGING = grids.Paging(6, "harvest_page")
+_FLOWS = ("new", "fixed", "withdrawn")
+
+_TITLE = Text("{findings} at each harvest", "{findings} в каждом сборе")
+_LEAD = Text(
+    "Harvests and imports that changed any record, of whatever class and date.",
+    "Сборы и загрузки, изменившие хотя бы одну запись, — по всем классам и за всё время.",
+)
+_HARVEST = Text("Harvest", "Сбор")
+_IMPORT = Text("imported file", "загрузка файла")
+_CHANGES = Text("What changed", "Что изменилось")
+_RECORDS = Text(
+    "Records: {new} new, {changed} changed, {withdrawn} withdrawn",
+    "Записей: новых {new}, изменено {changed}, исключено {withdrawn}",
+)
+_FLOW_WORDS = {
+    "new": Text("{count} new", "новых {count}"),
+    "fixed": Text("{count} fixed", "исправлено {count}"),
+    "withdrawn": Text("{count} withdrawn", "ушло с записями {count}"),
+}
+
+
+def harvests_section(visit: Visit, code: str, scope: Scope) -> Component | None:
+    """The institution's harvests, the latest first. Each unfolds into its rules."""
+    found = harvest_changes(
+        visit.catalogue, visit.viewer, code, scope.severity, page=_PAGING.number(visit), size=_PAGING.size
+    )
+    if not found.changes:
+        return None
+    counts = [ui.Column(title, numeric=True) for title in (headline.NEW, headline.FIXED, headline.WITHDRAWN)]
+    table = ui.table([_HARVEST, _CHANGES, *counts], [_row(code, change) for change in found.changes])
+    title = _TITLE.fill(findings=FINDINGS[scope.severity])
+    return ui.section(title, table, _PAGING.links(visit, found.number, found.total), lead=_LEAD, id="harvests")
+
+
+def _row(code: str, change: HarvestChange) -> list[ui.Content]:
+    records = _RECORDS(
+        new=formats.number(change.new_records),
+        changed=formats.number(change.changed_records),
+        withdrawn=formats.number(change.withdrawn_records),
+    )
+    rules = html.Ul([_rule(code, flow) for flow in change.rules], className="plain-list")
+    when = html.Span(formats.moment(change.started_at), className="nowrap")
+    return [
+        [when, html.Span(change.source or _IMPORT(), className="aside")],
+        ui.disclosure(records, rules) if change.rules else records,
+        *(formats.number(sum(getattr(flow, name) for flow in change.rules)) for name in _FLOWS),
+    ]
+
+
+def _rule(code: str, flow: RuleFlow) -> Component:
+    words = [_FLOW_WORDS[name](count=formats.number(count)) for name in _FLOWS if (count := getattr(flow, name))]
+    return html.Li([ui.link(rule_title(flow.rule), errors_href(code, rule=flow.rule)), ": " + ", ".join(words)])

@@ -1,0 +1,1 @@
+"""The coordinator's view of every institution at once."""

@@ -1,0 +1,93 @@
+"""Institutions against the elements of the minimum set. It is a table, so that every cell is a link with a number."""
+
+from bisect import bisect_left
+from collections.abc import Mapping
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import components as ui
+from dashboard import formats, grids
+from dashboard.addresses import errors_href
+from dashboard.pages.overview.ranking import INSTITUTION, institution_link, is_sought
+from dashboard.scope import CLASS, Scope, kept
+from dashboard.visit import Visit
+from harvester.catalogue.folding import fold
+from harvester.catalogue.heat_map import ElementCount, heat_map
+from harvester.catalogue.institutions import Institution
+from harvester.catalogue.trends import Trends
+from quality.language import Text
+from quality.location import LEADER
+from quality.wording import ELEMENT_NAMES
+
+_PAGING = grids.Paging(20, "heat_page")
+_SHADES = (0, 5, 20, 50, 80, 100)
+"""The highest share that each shade stands for."""
+
+_TITLE = Text("Where the minimum set is lost", "Каких элементов минимума не хватает")
+_LEAD = Text(
+    "The percentage of records in which an element is missing or wrong, today. A cell opens those records.",
+    "Процент записей, в которых элемент отсутствует или содержит ошибку, на сегодня. Ячейка открывает эти записи.",
+)
+_CELL = Text(
+    "{institution}, {element}: missing in {missing} and wrong in {invalid} of {asked} records",
+    "{institution}, {element}. Требуется в записях: {asked}; отсутствует: {missing}; с ошибкой: {invalid}",
+)
+_NOT_ASKED = Text("not asked of these records", "в этих записях не требуется")
+_UP_TO = Text("up to {share}", "до {share}")
+_NAMES = Text("What the elements are", "Названия элементов")
+
+
+def heat_map_section(visit: Visit, found: Trends, scope: Scope) -> Component | None:
+    """The map, with the lowest mean scores first unless a column is chosen."""
+    counts = heat_map(visit.catalogue, visit.viewer, scope.record_class)
+    elements = sorted({element for row in counts.values() for element in row}, key=lambda tag: (tag != LEADER, tag))
+    institutions = [each for each in found.by_institution if each.code in counts and is_sought(visit, each)]
+    if not institutions:
+        return None
+    institutions.sort(key=lambda each: found.by_institution[each].latest.mean_score or 0)
+
+    def value(institution: Institution, key: str) -> float | str | None:
+        if key in counts[institution.code]:
+            return counts[institution.code][key].failing_share
+        return {"name": fold(institution.name)}.get(key)
+
+    titles: dict[str, ui.Label] = {"name": INSTITUTION, **{element: element for element in elements}}
+    sorting = grids.Sorting("heat", titles, "", _PAGING.name, largest_first=tuple(elements))
+    shown, pager = _PAGING.cut(visit, sorting.sort(visit, institutions, value))
+    head = [
+        sorting.heading(visit, "name"),
+        *(sorting.heading(visit, tag, title=ELEMENT_NAMES[tag]()) for tag in elements),
+    ]
+    rows = [_row(visit, institution, elements, counts[institution.code]) for institution in shown]
+    table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="matrix heat")
+    names = ui.disclosure(_NAMES, ui.facts((element, ELEMENT_NAMES[element]) for element in elements))
+    return ui.section(_TITLE, html.Div(table, className="scroll"), _legend(), pager, names, lead=_LEAD, id="heat-map")
+
+
+def _row(visit: Visit, institution: Institution, elements: list[str], counts: Mapping[str, ElementCount]) -> Component:
+    cells = [_cell(visit, institution, element, counts.get(element)) for element in elements]
+    return html.Tr([html.Th(institution_link(visit, institution), scope="row"), *cells])
+
+
+def _cell(visit: Visit, institution: Institution, element: str, count: ElementCount | None) -> Component:
+    if count is None:
+        return html.Td("–", title=_NOT_ASKED())
+    share = count.failing_share
+    if not share:
+        return html.Td("0", className="shade-0")
+    numbers = {name: formats.number(getattr(count, name)) for name in ("asked", "missing", "invalid")}
+    meaning = _CELL(institution=institution.name, element=element, **numbers)
+    # Rounding must not turn a few into none, nor nearly all into all.
+    figure = "<1" if share < 1 else ">99" if 99 < share < 100 else formats.number(share)
+    address = errors_href(institution.code, element=element, **kept(visit, CLASS))
+    return html.Td(ui.link(figure, address, title=meaning), className=f"shade-{bisect_left(_SHADES, share)}")
+
+
+def _legend() -> Component:
+    keys = [
+        html.Li([html.Span(className=f"swatch shade-{shade}"), _UP_TO(share=formats.percent(share, 0))])
+        for shade, share in enumerate(_SHADES)
+        if share
+    ]
+    return html.Ul([*keys, html.Li([html.Span("–"), _NOT_ASKED()])], className="legend")

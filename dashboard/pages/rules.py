@@ -1,0 +1,164 @@
+"""The list of rules, and a page for each: its explanation, its trend and who has it most."""
+
+from collections.abc import Mapping
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import charts, filters, formats, grids, headline
+from dashboard import components as ui
+from dashboard.addresses import errors_href, rule_href
+from dashboard.routing import Nav, page
+from dashboard.scope import CLASS, PERIOD, Scope, kept, scope_of
+from dashboard.visit import Visit, href
+from harvester.catalogue.figures import per_hundred
+from harvester.catalogue.folding import fold
+from harvester.catalogue.institutions import Institution
+from harvester.catalogue.judging import current_profile
+from harvester.catalogue.report import report
+from harvester.catalogue.rule_counts import RuleCount, rule_counts, rule_trend
+from harvester.catalogue.viewer import NotFoundError
+from quality.language import Text
+from quality.profile import Profile
+from quality.rules.book import RULES, family_of
+from quality.rules.rule import Rule
+from quality.verdict import Severity
+
+_PAGING = grids.Paging(25)
+_HOLDERS = grids.Paging(8)
+
+_RULES = Text("Rules", "Правила")
+_RULE = Text("Rule", "Правило")
+_LEAD = Text(
+    "What Svod checks in a record, and how many records break each rule today.",
+    "Что «Свод» проверяет в записи и сколько записей сегодня нарушают каждое правило.",
+)
+_SEARCH = filters.Search(
+    "q", Text("Find a rule", "Найти правило"), Text("words or a field's tag", "слова или метка поля")
+)
+_SEVERITY = Text("Severity", "Уровень")
+_INSTITUTION = Text("Institution", "Организация")
+_INSTITUTIONS = Text("Institutions", "Организаций")
+_WOULD_PASS = Text("Kept from passing by it alone", "Не отвечают минимуму только из-за него")
+_NOT_FOUND = Text("No rule has these words", "Правил с такими словами нет")
+_UNKNOWN = Text(
+    "There is no such rule. Look for it in the list of rules.", "Такого правила нет. Поищите его в списке правил."
+)
+_OFF = Text("Switched off in the profile", "Отключено в профиле")
+_WHY = Text("What the rule asks, and why", "Что требует правило и почему")
+_WRONG = Text("Wrong", "Неправильно")
+_RIGHT = Text("Right", "Правильно")
+_GUIDE = Text("Source: {guide}.", "Источник: {guide}.")
+_FIXABLE = Text(
+    "Where the right value is certain, Svod can fix this by itself: download «Fixed records» from the error list.",
+    "Если правильное значение известно точно, «Свод» исправит это сам: скачайте «Исправленные записи» в списке ошибок.",
+)
+_AFFECTED = Text("Records that break it", "Записи с этим замечанием")
+_WHO = Text("Who has it most", "У кого встречается чаще всего")
+_SHARE = Text("Of its records", "Доля её записей")
+_NOBODY = Text("No record breaks this rule today", "Сегодня это правило не нарушает ни одна запись")
+_OPEN_LIST = Text("Open these records: {count}", "Открыть эти записи: {count}")
+
+
+@page("/rules", _RULES, nav=Nav(order=40))
+def rule_list(visit: Visit) -> ui.Content:
+    """Every rule, those that most records break first."""
+    profile = current_profile(visit.catalogue)
+    counts = {count.rule: count for count in rule_counts(visit.catalogue, visit.viewer, scope_of(visit).record_class)}
+    titles = {"title": _RULE, "severity": _SEVERITY, "records": headline.RECORDS, "would_pass": _WOULD_PASS}
+    if visit.viewer.sees_all:
+        titles["institutions"] = _INSTITUTIONS
+    numbers = tuple(titles)[2:]
+
+    def value(rule: Rule, key: str) -> str | int:
+        if key == "severity":
+            return list(Severity).index(_severity(rule, profile, counts.get(rule.name)))
+        return fold(rule.title()) if key == "title" else getattr(counts.get(rule.name), key, 0)
+
+    def row(rule: Rule) -> list[ui.Content]:
+        link = ui.link(rule.title, rule_href(rule.name, **kept(visit, CLASS)))
+        figures = [formats.number(int(value(rule, key))) if rule.name in counts else None for key in numbers]
+        family = html.Span(family_of(rule).title(), className="aside")
+        return [[link, family], _badge(rule, profile, counts.get(rule.name)), *figures]
+
+    sorting = grids.Sorting("sort", titles, "-records", largest_first=numbers)
+    shown, pager = _PAGING.cut(visit, sorting.sort(visit, _sought(visit), value))
+    columns = [(ui.Column(title, numeric=key in numbers), [key]) for key, title in titles.items()]
+    table = grids.sorted_table(visit, sorting, columns, map(row, shown)) if shown else ui.empty(_NOT_FOUND)
+    return [ui.header(_RULES, _LEAD), filters.bar(visit, _SEARCH, CLASS), ui.section(None, table, pager)]
+
+
+@page("/rules/<name>", _RULE)
+def rule_page(visit: Visit, name: str) -> ui.Content:
+    """One rule. A member sees its own institution's figures."""
+    if name not in RULES:
+        raise NotFoundError(_UNKNOWN)
+    rule, scope = RULES[name], scope_of(visit)
+    trend = rule_trend(visit.catalogue, visit.viewer, name, scope.days, scope.record_class)
+    lead = ui.row(_badge(rule, current_profile(visit.catalogue), None), ui.code(name), family_of(rule).title)
+    top = [ui.header(rule.title, lead, back=(_RULES, href("/rules"))), _explanation(rule)]
+    bar = filters.bar(visit, PERIOD, CLASS)
+    if not any(trend.records.values()):
+        return [top, ui.section(_AFFECTED, ui.empty(_NOBODY), actions=bar)]
+    chart = charts.trend_chart(_AFFECTED, [charts.Line(headline.RECORDS(), trend.records)], trend.rule_changes)
+    if visit.viewer.sees_all:
+        return [top, ui.section(_AFFECTED, chart, actions=bar), _holders(visit, name, trend.by_institution, scope)]
+    own = [
+        ui.link_button(_OPEN_LIST(count=formats.number(count)), _list_of(visit, institution, name), kind="primary")
+        for institution, count in trend.by_institution.items()
+    ]
+    return [top, ui.section(_AFFECTED, chart, ui.row(own) if own else ui.muted(_NOBODY), actions=bar)]
+
+
+def _sought(visit: Visit) -> list[Rule]:
+    words = fold(_SEARCH.value(visit)).split()
+    texts = {name: fold(f"{name} {rule.title} {rule.why}") for name, rule in RULES.items()} if words else {}
+    return [rule for name, rule in RULES.items() if all(word in texts[name] for word in words)]
+
+
+def _severity(rule: Rule, profile: Profile, count: RuleCount | None) -> Severity:
+    return count.severity if count else profile.severities.get(rule.name, rule.severity)
+
+
+def _badge(rule: Rule, profile: Profile, count: RuleCount | None) -> Component:
+    return ui.badge(_OFF) if rule.name in profile.switched_off else ui.severity_badge(_severity(rule, profile, count))
+
+
+def _explanation(rule: Rule) -> Component:
+    examples = [
+        html.Div(
+            [ui.badge(title, "good" if title is _RIGHT else "bad"), ui.code(example, block=True)], className="example"
+        )
+        for title, example in ((_WRONG, rule.wrong), (_RIGHT, rule.right))
+        if example
+    ]
+    return ui.section(
+        _WHY,
+        html.P(rule.why(), className="prose"),
+        ui.columns(*examples) if examples else None,
+        ui.notice(_FIXABLE, "good") if rule.fixable else None,
+        html.P(_GUIDE(guide=rule.guide.value), className="aside"),
+    )
+
+
+def _holders(visit: Visit, name: str, counts: Mapping[Institution, int], scope: Scope) -> Component:
+    if not counts:
+        return ui.section(_WHO, ui.empty(_NOBODY))
+    held = {
+        line.institution.id: line.figures.records for line in report(visit.catalogue, visit.viewer, scope.record_class)
+    }
+    shown, pager = _HOLDERS.cut(visit, list(counts.items()))
+    rows = [
+        [
+            ui.link(institution.name, _list_of(visit, institution, name)),
+            formats.number(count),
+            headline.share_bar(per_hundred(count, held.get(institution.id, 0))),
+        ]
+        for institution, count in shown
+    ]
+    columns = [_INSTITUTION, ui.Column(headline.RECORDS, numeric=True), ui.Column(_SHARE, numeric=True)]
+    return ui.section(_WHO, ui.table(columns, rows), pager, id="holders")
+
+
+def _list_of(visit: Visit, institution: Institution, name: str) -> str:
+    return errors_href(institution.code, rule=name, **kept(visit, CLASS))
