@@ -18,18 +18,16 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=1.0, help="use this share of the records, for a quick look")
     parser.add_argument("--keep", type=Path, help="keep the invented files in this folder, and reuse them")
     options = parser.parse_args()
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}\n"
-    )
+    machine = f"{os.cpu_count()} cores, {platform.machine()}"
+    print(f"{machine}, Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}\n")
     print("| What | Measured | Target | |\n|---|---|---|---|", flush=True)
     with tempfile.TemporaryDirectory(prefix="svod-benchmark-") as scratch:
         folder = (options.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)
         for part in options.only or _PARTS:
             function, count = _PARTS[part]
-            for what, measured, target, met in getattr(import_module(f"benchmarks.{part}"), function)(
-                folder, int(count * options.share)
-            ):
+            results = getattr(import_module(f"benchmarks.{part}"), function)(folder, int(count * options.share))
+            for what, measured, target, met in results:
                 verdict = {None: "", True: "met", False: "**missed**"}[met]
                 print(f"| {what} | {measured} | {target} | {verdict} |", flush=True)
 

@@ -18,7 +18,8 @@ def grow(folder: Path, count: int) -> Iterator[Result]:
         few, many = small[name].wall / tenth * 1e6, cost.wall / count * 1e6
         yield Result(
             f"`svod {name}` at {tenth:,} and {count:,} records",
-            f"{small[name].peak_mb:.0f} and {cost.peak_mb:.0f} MB; {few:.0f} and {many:.0f} µs a record, {many / few:.2f}×",
+            f"{small[name].peak_mb:.0f} and {cost.peak_mb:.0f} MB; "
+            f"{few:.0f} and {many:.0f} µs a record, {many / few:.2f}×",
             f"under {_MOST_MB} MB, within {_MOST_SLOWER}×",
             cost.peak_mb < _MOST_MB and many / few <= _MOST_SLOWER,
         )

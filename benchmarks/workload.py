@@ -4,7 +4,6 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -32,9 +31,11 @@ def records_file(folder: Path, count: int) -> Path:
 @contextmanager
 def zebra(folder: Path, count: int) -> Iterator[Any]:
     """A Zebra that serves `records_file`."""
-    with tempfile.TemporaryDirectory(dir=folder) as own, records_file(folder, count).open("rb") as stream:
-        with Zebra(Path(own), iter(partial(stream.read, 2**20), b"")) as server:
-            yield server
+    with (
+        tempfile.TemporaryDirectory(dir=folder) as own,
+        Zebra(Path(own), [records_file(folder, count).read_bytes()]) as server,
+    ):
+        yield server
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass, fields, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from sqlalchemy import Connection, Row, exc, insert, select, update
@@ -189,6 +190,9 @@ def _checked(settings: SourceSettings, now: datetime) -> SourceSettings:
         raise SvodError(_NO_ADDRESS)
     endpoint = without_credentials(settings.endpoint)
     validate(endpoint)
+    if endpoint.protocol is Protocol.FOLDER and "://" not in endpoint.url:
+        # The server that harvests it will have another working folder.
+        endpoint = replace(endpoint, url=str(Path(endpoint.url).expanduser().absolute()))
     if not 0 <= settings.full_every_days <= _MAX_FULL_EVERY_DAYS:
         raise SvodError(_BAD_INTERVAL.fill(most=_MAX_FULL_EVERY_DAYS))
     timezone = time_zone(settings.timezone).key if settings.timezone else None

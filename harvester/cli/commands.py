@@ -2,11 +2,10 @@
 
 import typer
 
-from harvester.cli import duplicates, export, harvesting, institutions, links, operations, sources
+from harvester.cli import duplicates, export, harvesting, institutions, links, operations, reports, sources, users
 
 app = typer.Typer()
-app.add_typer(institutions.app, name="institution")
-app.add_typer(sources.app, name="source")
-app.add_typer(links.app, name="links")
-for module in (harvesting, duplicates, export, operations):
+for name, module in (("institution", institutions), ("source", sources), ("user", users), ("links", links)):
+    app.add_typer(module.app, name=name)
+for module in (harvesting, reports, duplicates, export, operations):
     app.add_typer(module.app)

@@ -95,3 +95,9 @@ def test_a_member_sees_its_own_institution_and_records_alone(catalogue, feed):
     for code in "other", "unknown":
         with pytest.raises(AccessDeniedError):
             stored_records(catalogue, member, code)
+
+
+def test_a_folders_relative_path_is_fixed_when_it_is_added(sqlite_catalogue, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    assert new_source(sqlite_catalogue, "files", "folder", "drop").settings.endpoint.url == str(tmp_path / "drop")
