@@ -15,7 +15,13 @@ from quality.marc.encodings import known_encoding
 
 __all__ = ["can_run_incrementally", "fetch", "probe", "validate", "without_credentials"]
 
-_PROBE_LIMITS = {"connect_timeout": 10.0, "read_timeout": 30.0, "run_timeout": 120.0, "retries": 0, "pause": 0.0}
+_PROBE_LIMITS: dict[str, typing.Any] = {
+    "connect_timeout": 10.0,
+    "read_timeout": 30.0,
+    "run_timeout": 120.0,
+    "retries": 0,
+    "pause": 0.0,
+}
 
 
 class _Client(typing.Protocol):
@@ -44,8 +50,8 @@ def probe(endpoint: Endpoint) -> Probe:
     """Connect, with short time-outs and no second try, and find settings that work."""
     ready = _ready(endpoint)
     own = {name: getattr(ready, name) for name in _PROBE_LIMITS}
-    hurried = replace(ready, **{name: min(own[name], limit) for name, limit in _PROBE_LIMITS.items()})
-    found = _CLIENTS[endpoint.protocol].probe(hurried)
+    hurried = {name: min(own[name], limit) for name, limit in _PROBE_LIMITS.items()}
+    found = _CLIENTS[endpoint.protocol].probe(replace(ready, **hurried))
     found.proposed = replace(found.proposed, **own)
     return found
 

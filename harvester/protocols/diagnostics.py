@@ -38,6 +38,12 @@ _ADVICE = {
 }
 
 
+def refusal(endpoint: Endpoint, trouble: Trouble, said: Text, code: int | str = "") -> DiagnosticError:
+    """What a server would not do, with the advice that suits it."""
+    advice = _ADVICE.get(trouble, _TELL_THE_LIBRARY)
+    return DiagnosticError(code=code, trouble=trouble, said=said, server=server_name(endpoint), advice=advice)
+
+
 @dataclass(frozen=True)
 class Diagnostics(Generic[_Code]):
     """A protocol's set of diagnostics."""
@@ -56,8 +62,7 @@ class Diagnostics(Generic[_Code]):
             code=code if isinstance(code, int) else quotation(endpoint, code),
             details=f": {details}" if details else "",
         )
-        advice = _ADVICE.get(trouble, _TELL_THE_LIBRARY)
-        return DiagnosticError(code=code, trouble=trouble, said=said, server=server_name(endpoint), advice=advice)
+        return refusal(endpoint, trouble, said, code)
 
     def failure(self, endpoint: Endpoint, code: _Code, details: str = "") -> ProtocolError:
         """The error to raise for a diagnostic that stands for a whole reply."""

@@ -2,6 +2,7 @@
 
 import socket
 from enum import Enum, auto
+from http import HTTPStatus
 from typing import ClassVar
 
 from quality.errors import SvodError
@@ -17,6 +18,8 @@ class ProtocolError(SvodError):
     message: ClassVar[Text]
     transient = False
     """Whether the same request may succeed a little later."""
+    is_crash = False
+    """Whether the server may have tripped over this very request, while it can still answer others."""
 
     def __init__(self, **values: object) -> None:
         super().__init__(self.message.fill(**values))
@@ -69,7 +72,7 @@ class TimedOutError(ProtocolError):
 class ConnectionLostError(ProtocolError):
     """The server hung up."""
 
-    transient = True
+    transient = is_crash = True
     message = Text(
         "{server} closed the connection before it had answered. Check the port and protocol, or try later.",
         "{server} закрыл соединение, не закончив ответ. Проверьте порт и протокол или повторите позже.",
@@ -105,8 +108,9 @@ class BusyError(ProtocolError):
         "Повторите позже, а если сбой не пройдёт, сообщите библиотеке.",
     )
 
-    def __init__(self, *, retry_after: float = 0.0, **values: object) -> None:
-        super().__init__(**values)
+    def __init__(self, *, server: str, status: int, retry_after: float) -> None:
+        super().__init__(server=server, status=status)
+        self.is_crash = status == HTTPStatus.INTERNAL_SERVER_ERROR
         self.retry_after = retry_after
 
 
@@ -152,7 +156,7 @@ class WrongProtocolError(ProtocolError):
 class BrokenReplyError(ProtocolError):
     """A reply began well, but was cut off or damaged."""
 
-    transient = True
+    transient = is_crash = True
     message = Text(
         "The reply from {server} was empty, cut off or damaged. Try later, and tell the library if it lasts.",
         "Ответ {server} пуст, оборван или повреждён. Повторите позже, а если сбой не пройдёт, сообщите библиотеке.",

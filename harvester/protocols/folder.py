@@ -18,6 +18,7 @@ from harvester.protocols.plans import name_plan, saved_for
 from harvester.protocols.samples import add_sample
 from quality.errors import SvodError
 from quality.language import Text
+from quality.marc.decoding import decode
 from quality.marc.files import split_file
 from quality.marc.sniffing import NotMarcError
 
@@ -179,4 +180,4 @@ def _seems_unfinished(file: _File) -> bool:
             last = deque(split_file(stream), maxlen=1)
     except SvodError as error:
         return not file.size or not isinstance(error, NotMarcError)
-    return any(damage.rule in _CUT_SHORT for raw in last for damage in raw.damage)
+    return any(damage.rule in _CUT_SHORT for raw in last for damage in decode(raw).damage)

@@ -68,7 +68,7 @@ def marc_within(container: etree._Element) -> RawRecord | None:
     if record is None or local_name(record) != "record" or (part is None and len(record)):
         return None
     # A copy declares only the namespaces that it uses, and not all those of the page around it.
-    return RawRecord(etree.tostring(deepcopy(record), encoding=UTF8, with_tail=False), Notation.MARCXML)
+    return RawRecord(etree.tostring(deepcopy(record), encoding="unicode", with_tail=False).encode(), Notation.MARCXML)
 
 
 def marc_from_text(document: bytes, encoding: str | None = None) -> RawRecord | None:

@@ -83,19 +83,20 @@ def probe(searcher: Searcher) -> Probe:
         if total:
             fruitful = max(hits, key=lambda query: hits[query].total)
             title = _find_schema(searcher, found, discovery.search(searcher, fruitful).total)
-            _find_changed_query(searcher, found, total)
         else:
             found.notes.append(NOTHING_FOUND)
         searcher.complete(found, title)
+        if total:
+            _find_changed_query(searcher, found, total)
         return found
 
 
 def _find_schema(searcher: Searcher, found: Probe, total: int) -> str:
-    working = dict(discovery.working_schemas(searcher, total))
+    working = discovery.all_working_schemas(searcher, total)
     if not working and searcher.endpoint.schema:
         found.notes.append(_BAD_SCHEMA.fill(schema=searcher.endpoint.schema))
         searcher.endpoint = replace(searcher.endpoint, schema=None)
-        working = dict(discovery.working_schemas(searcher, total))
+        working = discovery.all_working_schemas(searcher, total)
     if not working:
         searcher.schema = searcher.schemas()[0]
         refusal = next(iter(searcher.retrieve(1, 1).items), None)

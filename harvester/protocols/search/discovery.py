@@ -23,17 +23,22 @@ def all_records_query(searcher: Searcher, *, compare: bool = False) -> tuple[str
     It is left as the current search.
     """
     found: dict[str, Hits] = {}
-    refusals = []
+    refusals: list[ProtocolError] = []
     for query in searcher.all_records:
         try:
-            found[query] = hits = search(searcher, query)
-        except (DiagnosticError, HttpStatusError) as error:
-            refusals.append(_unless_fatal(error))
+            # A server that has used up its retries on one guess gets a single try for each of the others.
+            has_crashed = any(error.is_crash for error in refusals)
+            found[query] = hits = searcher.search(query) if has_crashed else search(searcher, query)
+        except ProtocolError as error:
+            if not (_is_wrong_guess(error) or error.is_crash or (compare and found)):
+                raise
+            refusals.append(error)
         else:
             if hits.total and not hits.partial and not compare:
                 return query, hits
-    if not found:
-        raise refusals[0]
+    crashes = [error for error in refusals if error.is_crash]
+    if not found or (crashes and not any(hits.total for hits in found.values())):
+        raise (crashes or refusals)[0]
     best = max(found, key=lambda query: found[query].total)
     return best, search(searcher, best)
 
@@ -44,13 +49,26 @@ def working_schemas(searcher: Searcher, total: int) -> Iterator[tuple[str, list[
         searcher.schema = schema
         try:
             batch = searcher.patience.persist(partial(searcher.retrieve, 1, min(total, _SAMPLE_SIZE)))
-        except (DiagnosticError, HttpStatusError) as error:
-            if _is_about_the_page(_unless_fatal(error)):
+        except ProtocolError as error:
+            if not _is_wrong_guess(error):
+                raise
+            if _is_about_the_page(error):
                 yield schema, []
             continue
         records = [item for item in batch.items if isinstance(item, RawRecord)]
         if records or any(map(_is_about_the_page, batch.items)):
             yield schema, records
+
+
+def all_working_schemas(searcher: Searcher, total: int) -> dict[str, list[RawRecord]]:
+    """The same all at once, as far as the server bears with the guesses."""
+    working: dict[str, list[RawRecord]] = {}
+    try:
+        working.update(working_schemas(searcher, total))
+    except ProtocolError:
+        if not working:
+            raise
+    return working
 
 
 def choose_schema(searcher: Searcher, total: int) -> None:
@@ -69,7 +87,7 @@ def finds_changes(searcher: Searcher, template: str, queries: tuple[str, ...], t
         if any(future.total for future in hits(_FAR_AHEAD)):
             return False
         past = hits(_LONG_AGO)
-    except (DiagnosticError, HttpStatusError):
+    except ProtocolError:
         return False
     return any(part.partial for part in past) or sum(part.total for part in past) >= _LEAST_DATED_SHARE * total
 
@@ -85,8 +103,8 @@ def _is_about_the_page(item: object) -> bool:
     return isinstance(item, DiagnosticError) and item.trouble in (Trouble.TOO_BIG, Trouble.DELETED)
 
 
-def _unless_fatal(error: ProtocolError) -> ProtocolError:
-    """Raise a failure that another guess cannot mend, lest a passing fault decide which guess is used."""
-    if error.transient or (isinstance(error, DiagnosticError) and error.trouble is Trouble.DATABASE):
-        raise error
-    return error
+def _is_wrong_guess(error: ProtocolError) -> bool:
+    """Whether another guess may do better. A passing fault must not decide which guess is used."""
+    if isinstance(error, DiagnosticError):
+        return error.trouble not in (Trouble.TEMPORARY, Trouble.DATABASE)
+    return isinstance(error, HttpStatusError)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from harvester.protocols.base import Endpoint, Probe
-from harvester.protocols.credentials import server_name
+from harvester.protocols.diagnostics import refusal
 from harvester.protocols.errors import DiagnosticError, Trouble
 from harvester.protocols.patience import Patience
 from quality.language import Text
@@ -27,7 +27,6 @@ PQF_CHANGED_SINCE = (
 )
 
 _NOT_MARC = Text("a record that is not MARC", "запись не в формате MARC")
-_ANOTHER_SCHEMA = Text("Set a MARC schema for the source.", "Укажите источнику схему записей MARC.")
 
 Item = RawRecord | DiagnosticError
 """What stands at one position of a result: the record, or why the server would not send it."""
@@ -87,5 +86,4 @@ class Searcher(ABC):
 
 def not_marc(endpoint: Endpoint) -> DiagnosticError:
     """The item for a record in some other format."""
-    server = server_name(endpoint)
-    return DiagnosticError(code="", trouble=Trouble.SCHEMA, said=_NOT_MARC, server=server, advice=_ANOTHER_SCHEMA)
+    return refusal(endpoint, Trouble.SCHEMA, _NOT_MARC)

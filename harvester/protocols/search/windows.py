@@ -1,14 +1,17 @@
 """Gets a stretch of a result out of a server that may refuse the page, or single records in it."""
 
 from harvester.protocols.credentials import server_name
+from harvester.protocols.diagnostics import refusal
 from harvester.protocols.errors import DiagnosticError, EmptyPageError, ProtocolError, ReplyTooLargeError, Trouble
 from harvester.protocols.search.searcher import Hits, Item, Searcher
+from quality.language import Text
 
 MAX_REFUSALS = 20
 """After so many records in a row have been refused one by one, the fault is not theirs."""
 _MAX_RECOUNTS = 10
 _PAGES_BEFORE_GROWING = 10
 _ABOUT_ONE_RECORD = (Trouble.RECORD, Trouble.TOO_BIG, Trouble.DELETED)
+_CRASHES = Text("it fails whenever this record is asked for", "сбой при каждом запросе этой записи")
 
 
 class Windows:
@@ -18,6 +21,9 @@ class Windows:
         self._searcher = searcher
         self._query = query
         self._good_pages = 0
+        self._crashes: set[int] = set()
+        self._is_narrowing = False
+        """Whether pages are being halved, with no waiting, down to a record on which a live server crashes."""
         self.size = searcher.endpoint.page_size
         self.total, self.partial = hits
         self.is_steady = True
@@ -55,14 +61,14 @@ class Windows:
             if item.trouble is Trouble.TOO_BIG and index > overlap:
                 self._halve()
                 return start, items[:index]
-            if refusals < MAX_REFUSALS:
+            if refusals < MAX_REFUSALS and start + index not in self._crashes:
                 items[index] = self._alone(start + index, item)
                 refusals += isinstance(items[index], DiagnosticError)
         return start, items
 
-    def _alone(self, position: int, refusal: DiagnosticError) -> Item:
+    def _alone(self, position: int, refused: DiagnosticError) -> Item:
         def ask() -> Item:
-            item = next(iter(self._searcher.retrieve(position, 1).items), refusal)
+            item = next(iter(self._searcher.retrieve(position, 1).items), refused)
             if isinstance(item, DiagnosticError) and item.transient:
                 raise item
             return item
@@ -76,19 +82,29 @@ class Windows:
         recounts = _MAX_RECOUNTS
         while True:
             try:
+                if self._is_narrowing:
+                    return self._ask(start)
                 return self._searcher.patience.persist(lambda: self._ask(start), self._halve)
-            except (DiagnosticError, EmptyPageError, ReplyTooLargeError) as error:
-                if error.transient or (isinstance(error, DiagnosticError) and error.trouble is Trouble.SCHEMA):
+            except ProtocolError as error:
+                if not _may_depend_on_the_page(error):
                     raise
                 # The result may have shrunk or been forgotten, and servers do not agree on how to say so.
                 if recounts:
                     recounts = recounts - 1 if self.recount() else 0
+                    self._is_narrowing |= error.is_crash
                 elif self.size > 1:
                     self._halve()
-                elif isinstance(error, DiagnosticError) and error.trouble in _ABOUT_ONE_RECORD:
-                    return min(start, self.total), [error]
                 else:
-                    raise
+                    return min(start, self.total), [self._blame_record(start, error)]
+
+    def _blame_record(self, position: int, error: ProtocolError) -> DiagnosticError:
+        """The item for a record that fails even alone. Raises `error` if the record cannot be the cause."""
+        if isinstance(error, DiagnosticError) and error.trouble in _ABOUT_ONE_RECORD:
+            return error
+        if not error.is_crash or {position - 1, position - 2} <= self._crashes:
+            raise error
+        self._crashes.add(position)
+        return refusal(self._searcher.endpoint, Trouble.RECORD, _CRASHES)
 
     def _ask(self, start: int) -> tuple[int, list[Item]]:
         start = min(start, self.total)
@@ -100,6 +116,7 @@ class Windows:
             self._note(hits, start)
         self._good_pages += 1
         if self._good_pages % _PAGES_BEFORE_GROWING == 0:
+            self._is_narrowing = False
             self.size = min(2 * self.size, self._searcher.endpoint.page_size)
         return start, items
 
@@ -116,3 +133,9 @@ class Windows:
 
     def _nothing_from(self, position: int) -> EmptyPageError:
         return EmptyPageError(server=server_name(self._searcher.endpoint), total=self.total, position=position)
+
+
+def _may_depend_on_the_page(error: ProtocolError) -> bool:
+    if isinstance(error, DiagnosticError):
+        return error.trouble not in (Trouble.TEMPORARY, Trouble.SCHEMA)
+    return error.is_crash or isinstance(error, EmptyPageError | ReplyTooLargeError)

@@ -133,7 +133,6 @@ class _Sru(Searcher):
         name, offered = self._explanation
         probe.server = quotation(self.endpoint, ", ".join(filter(None, [name, self._http.software]))) or None
         probe.schemas = list(dict.fromkeys([*probe.schemas, *(quotation(self.endpoint, name) for name in offered)]))
-        self.search(probe.proposed.queries[0])
         probe.version = self._version
         probe.proposed = replace(probe.proposed, version=self._version)
 

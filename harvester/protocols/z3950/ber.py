@@ -200,7 +200,7 @@ class Reader:
             if end is None:
                 raise BerError("a primitive element of indefinite length")
             return Element(tag, bytes(buffer[at:end])), end
-        children = []
+        children: list[Element] = []
         while end is None or at < end:
             if end is None:
                 if at + 2 > len(buffer):

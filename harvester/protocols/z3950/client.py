@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 from harvester.protocols.base import Endpoint, Errand, Page, Probe
 from harvester.protocols.credentials import quotation
-from harvester.protocols.errors import ConnectionLostError, DiagnosticError
+from harvester.protocols.errors import ConnectionLostError, DiagnosticError, ProtocolError
 from harvester.protocols.patience import Patience
 from harvester.protocols.replies import marc_from_text
 from harvester.protocols.search import client as searching
@@ -123,7 +123,7 @@ class _Z3950(Searcher):
         # A variant with another element set is worth naming only where the plain syntax fails.
         probe.schemas = [name for name in probe.schemas if ":" not in name] or probe.schemas
         if words := _RUSSIAN_WORD.findall(title):
-            with suppress(DiagnosticError):
+            with suppress(ProtocolError):
                 encoding, hits = self._guess_encoding(f"@attr 1=4 {max(words, key=len)}")
                 if hits.total:
                     probe.proposed = replace(probe.proposed, query_encoding=encoding)

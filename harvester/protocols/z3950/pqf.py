@@ -14,7 +14,7 @@ _ATTRIBUTE_SETS = {"bib-1": BIB1, "bib1": BIB1, "exp-1": "1.2.840.10003.3.2", "g
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|\{(?:[^}\\]|\\.)*+\}|\S+', re.DOTALL)
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
 _ATTRIBUTE = re.compile(r"([0-9]{1,9})=(?:([0-9]{1,9})|([^0-9].*))")
-_OID = re.compile(r"[01]\.[1-3]?[0-9](\.[0-9]{1,9}){1,10}")
+_OID = re.compile(r"[01]\.[1-3]?[0-9](\.(0|[1-9][0-9]{0,8})){1,10}")
 _CLOSING = {'"': '"', "{": "}"}
 
 _PROBLEM = Text(

@@ -19,7 +19,7 @@ _SYNTAX_BY_ELEMENT = {ber.oid(ber.OID, syntax).content: syntax for syntax in SYN
 
 
 class Record(NamedTuple):
-    """A record's bytes and the OID of their syntax."""
+    """A record's bytes and the OID of their syntax, which is empty if the sender named none."""
 
     data: bytes
     syntax: str
@@ -33,10 +33,10 @@ def write_records(records: Sequence[Record | Diagnostic], diagnostic: Diagnostic
     return ber.constructed(28, *map(_write_record, records)) if records else None
 
 
-def read_records(response: Element) -> list[Record | Diagnostic]:
+def read_records(response: Element) -> Sequence[Record | Diagnostic]:
     """A response's records, with a surrogate diagnostic for each that the server would not send."""
     records = response.find(28)
-    return [_read_record(entry) for entry in records.children] if records else []
+    return [_read_record(entry) for entry in records.children] if records else ()
 
 
 def read_failure(response: Element) -> Diagnostic | None:
@@ -70,7 +70,8 @@ def _write_record(record: Record | Diagnostic) -> Element:
     if isinstance(record, Diagnostic):
         surrogate = ber.constructed(2, _write_diagnostic(ber.SEQUENCE, record))
         return ber.constructed(ber.SEQUENCE, ber.constructed(1, surrogate))
-    external = ber.constructed(ber.EXTERNAL, ber.oid(ber.OID, record.syntax), Element(1, record.data))
+    syntax = ber.oid(ber.OID, record.syntax) if record.syntax else None
+    external = ber.constructed(ber.EXTERNAL, syntax, Element(1, record.data))
     name = Element(0, record.database.encode()) if record.database else None
     return ber.constructed(ber.SEQUENCE, name, ber.constructed(1, ber.constructed(1, external)))
 

@@ -1,0 +1,82 @@
+import shutil
+import subprocess
+from contextlib import suppress
+from io import BytesIO
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from harvester.protocols.z3950 import apdu, ber
+from harvester.protocols.z3950.bib1 import Diagnostic
+from harvester.protocols.z3950.pqf import parse_pqf
+from harvester.protocols.z3950.records import RUSMARC, XML, Record
+from harvester.protocols.z3950.rpn import Query, ResultSet
+from tests.support.fetching import first, iso
+from tests.support.scripted import Z3950Server, z3950_answer
+
+SIZES = {"preferred_message_size": 1024, "exceptional_record_size": 2048}
+QUERY = '@or @attr 1=4 "война и мир" @not @attr 5=1 @attr gils 1=title a b'
+MESSAGES = [
+    apdu.InitRequest(**SIZES, user="читатель", password="secret", implementation_name="Svod", reference_id=b"7"),
+    apdu.InitResponse(**SIZES, accepted=False, version=2, other_information=ber.constructed(201)),
+    apdu.SearchRequest(databases=("a", "книги"), query=parse_pqf(QUERY), syntax=XML),
+    apdu.SearchRequest(databases=("a",), query=Query(ResultSet("earlier"))),
+    apdu.SearchRequest(databases=("a",), query=None),
+    apdu.SearchResponse(count=9999, result_set_status=1, records=[Record(b"<r/>", XML)], present_status=0),
+    apdu.SearchResponse(succeeded=False, diagnostic=Diagnostic(235, "книги")),
+    apdu.PresentRequest(start=501, count=500, syntax=RUSMARC, element_set="F"),
+    apdu.PresentResponse(records=[Record(b"\x1e\x1d", "1.2.3", "books"), Diagnostic(16)], next_position=3),
+    apdu.PresentResponse(records=[Record(b"no syntax is named", "")]),
+    apdu.Close(reason=apdu.CloseReason.LACK_OF_ACTIVITY, message="idle"),
+]
+
+
+def read(data):
+    return apdu.read_apdu(ber.Reader(BytesIO(data).read, 1 << 20))
+
+
+@pytest.mark.parametrize("message", MESSAGES, ids=lambda message: type(message).__name__)
+def test_a_message_is_read_as_it_was_written(message):
+    assert read(apdu.write_apdu(message)) == message
+
+
+@pytest.mark.parametrize("message", MESSAGES, ids=lambda message: type(message).__name__)
+@given(st.integers(0, 500), st.integers(0, 255))
+def test_a_damaged_message_is_a_message_or_a_ber_error(message, place, byte):
+    data = bytearray(apdu.write_apdu(message))
+    data[place % len(data)] = byte
+    with suppress(ber.BerError, EOFError):
+        assert isinstance(read(bytes(data)), apdu.Apdu)
+
+
+def test_another_kind_of_message_keeps_its_reference():
+    assert read(ber.encode(ber.constructed(35, ber.Element(2, b"scan")))) == apdu.Apdu(reference_id=b"scan")
+
+
+def test_another_protocol_is_refused_on_its_first_byte():
+    with pytest.raises(ber.BerError):
+        read(b"G")
+
+
+def test_a_password_is_not_in_a_request_s_repr():
+    assert "secret" not in repr(MESSAGES[0])
+
+
+@pytest.mark.skipif(not shutil.which("zoomsh"), reason="needs YAZ: apt-get install yaz")
+def test_yaz_and_the_codec_understand_each_other(serve):
+    server = serve(Z3950Server(lambda request: z3950_answer(request, first(3))))
+    commands = [
+        "set user u",
+        "set password p",
+        f"connect 127.0.0.1:{server.port}/books",
+        f"search {QUERY}",
+        "show 1 1 raw",
+    ]
+    output = subprocess.run(["zoomsh", *commands, "quit"], capture_output=True, check=True, timeout=30).stdout
+    assert b"3 hits" in output
+    assert iso(2) in output
+    init, search, present = server.requests[:3]
+    assert (init.user, init.password, search.databases, present.start) == ("u", "p", ("books",), 2)
+    assert search.query.root.left == parse_pqf(QUERY).root.left
+    assert set(search.query.root.right.left.attributes) == set(parse_pqf(QUERY).root.right.left.attributes)
