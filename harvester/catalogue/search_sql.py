@@ -97,7 +97,7 @@ def _control_number(query: q.ControlNumber) -> ColumnElement[bool]:
     if not number:
         return false()
     if query.truncated:
-        return _entry.control_number.between(number, number + "\U0010ffff")
+        return (_entry.control_number >= number) & (_entry.control_number < number + "\U0010ffff")
     shared, _, suffix = value.rpartition(q.NUMBER_SUFFIX)
     if shared and suffix.isdecimal() and len(suffix) < 10:
         suffixed = (_entry.record_id == int(suffix)) & (_entry.control_number == shared[:MAX_NUMBER_LENGTH])

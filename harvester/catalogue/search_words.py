@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from stdnum import ean
+
 from quality.marc.record import RecordView
 
 EDGE = "¦"
@@ -95,9 +97,9 @@ def standard_number(text: str) -> str | None:
         return None
     if len(digits) != 10:
         return digits
-    # Not by stdnum, which refuses a wrong check digit: books are printed with those, and are searched by them.
+    # Not by isbn.to_isbn13, which refuses a wrong check digit: books are printed with those, and are searched by them.
     stem = f"978{digits[:9]}"
-    return f"{stem}{-(sum(map(int, stem[::2])) + 3 * sum(map(int, stem[1::2]))) % 10}"
+    return stem + ean.calc_check_digit(stem)
 
 
 def bare_number(text: str) -> str:

@@ -1,6 +1,7 @@
 """What the SRU and Z39.50 servers serve, and the catalogue as one such thing."""
 
 import re
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple, Protocol
 
@@ -8,11 +9,15 @@ from harvester.catalogue import search
 from harvester.catalogue.bulk import batches
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.search_query import NUMBER_SUFFIX, Query
+from harvester.gateway.refusals import Reason, RefusedError
 from quality.language import Text
 from quality.marc.decoding import decode
 from quality.marc.record import RecordView
 
-_AT_ONCE = 100
+MAX_SEARCHES_AT_ONCE = 4
+"""Strangers must not take every connection to the database."""
+
+_RECORDS_AT_ONCE = 100
 _LINKED_NUMBER = re.compile("(?<=\x1f1001)[^\x1f]+")
 
 _Holders = Mapping[str, Mapping[int, int]]
@@ -43,14 +48,20 @@ class CatalogueHoldings:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self._catalogue = catalogue
+        self._turns = threading.Semaphore(MAX_SEARCHES_AT_ONCE)
 
     def search(self, query: Query, offset: int, limit: int) -> Results:
         """Count now; fetch the records only as far as the caller reads."""
-        found = search.search_published(self._catalogue, query, offset=offset, limit=limit)
+        if not self._turns.acquire(timeout=search.MAX_SECONDS):
+            raise RefusedError(Reason.UNAVAILABLE, "Too many searches at once: try again later")
+        try:
+            found = search.search_published(self._catalogue, query, offset=offset, limit=limit)
+        finally:
+            self._turns.release()
         return Results(found.total, self._records(found.hits))
 
     def _records(self, ids: list[int]) -> Iterator[RecordView | None]:
-        for batch in batches(ids, _AT_ONCE):
+        for batch in batches(ids, _RECORDS_AT_ONCE):
             stored = search.published_records(self._catalogue, batch)
             views = {key: view for key, entry in stored.items() if (view := decode(entry.raw).record)}
             holders = search.number_holders(self._catalogue, {n for view in views.values() for n in _numbers(view)})

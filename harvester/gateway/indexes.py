@@ -18,7 +18,7 @@ MAX_QUERY_LENGTH = 4096
 
 _HAIR = 1e-4
 """Less than any measure's unit: it turns < into ≤."""
-_YEAR = re.compile(r"([0-9]{1,4})(?:-?[0-9]{2}-?[0-9]{2})?").fullmatch
+_YEAR = re.compile(r"([0-9]{1,4})(?:-[0-9]{2}){0,2}").fullmatch
 _SCORE = re.compile(r"[0-9]{1,3}(?:[.,][0-9]{1,3})?").fullmatch
 _MONTH = re.compile(r"([0-9]{4})(?:-?([0-9]{2}))?").fullmatch
 _DAY = re.compile(r"[0-9]{4}-?[0-9]{2}-?[0-9]{2}").fullmatch

@@ -27,10 +27,6 @@ class Reason(Enum):
     RECORD_UNWRITABLE = (67, 238)
     SWITCHED_OFF = (236, 236)
 
-    def __init__(self, sru: int, bib1: int) -> None:
-        self.sru = sru
-        self.bib1 = bib1
-
 
 class RefusedError(Exception):
     """A request that gets a diagnostic: a shared `Reason`, or a number of the protocol in use."""

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from datetime import date
 from typing import NamedTuple
 
+from stdnum import ean
+
 from harvester.sample.faults import Entries
 from harvester.sample.originals import Original
 from quality.verdict import RecordClass
@@ -173,8 +175,7 @@ def _closing(of: Particulars, *bodies: tuple[str, str]) -> Entries:
 
 def _isbn(of: Particulars) -> tuple[str, str]:
     digits = f"9785{of.book_number % 10**8:08}"
-    check = -(sum(map(int, digits[::2])) + 3 * sum(map(int, digits[1::2]))) % 10
-    return "010", f"  $a978-5-{digits[4:8]}-{digits[8:]}-{check}"
+    return "010", f"  $a978-5-{digits[4:8]}-{digits[8:]}-{ean.calc_check_digit(digits)}"
 
 
 SHAPES: dict[RecordClass, Callable[[Particulars], Entries]] = {

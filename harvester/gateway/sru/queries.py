@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-import cql
-from cql.parser import CQLTriple
+from cql.lexer import CQLLexerError
+from cql.parser import CQLParser12, CQLParserError, CQLTriple
 
 from harvester.catalogue import search_query as q
 from harvester.gateway.indexes import ANYWHERE, BY_NAME, MAX_QUERY_LENGTH, Clause, Index, Relation
@@ -43,7 +43,7 @@ def read_cql(text: str) -> q.Query:
     try:
         with _parser_turn:
             root = _parser().parse(text).root
-    except (cql.CQLLexerError, cql.CQLParserError):
+    except (CQLLexerError, CQLParserError):
         raise RefusedError(_SYNTAX_ERROR, text) from None
     if root.sortSpecs:
         raise RefusedError(SORTING)
@@ -53,7 +53,7 @@ def read_cql(text: str) -> q.Query:
 @cache
 def _parser() -> Any:
     """One for all requests, since building its tables takes longer than most searches."""
-    parser = cql.CQLParser12()
+    parser = CQLParser12()
     parser.build()
     return parser
 

@@ -24,6 +24,7 @@ MAX_RESULT_SETS = 32
 
 _OUT_OF_RANGE, _PAST_PREFERRED_SIZE, _PAST_EXCEPTIONAL_SIZE, _NO_RESULT_SET = 13, 16, 17, 30
 _TOO_MANY_DATABASES, _NO_DATABASE, _SYNTAX = 111, 235, 239
+_VERSION = version("svod")
 _OPTIONS = frozenset({apdu.SEARCH, apdu.PRESENT, apdu.NAMED_RESULT_SETS, NEGOTIATION_MODEL})
 _NOTATIONS = {RUSMARC: Notation.ISO2709, UNIMARC: Notation.ISO2709, XML: Notation.MARCXML}
 # At least what BER puts around a response and around each of its records.
@@ -44,25 +45,25 @@ class Session:
 
     def __init__(self, holdings: Holdings) -> None:
         self._holdings = holdings
-        self._terms: apdu.InitResponse | None = None
+        self._accepted: apdu.InitResponse | None = None
         self._agreement = Agreement()
         self._result_sets: dict[str, _ResultSet] = {}
 
     @property
     def is_open(self) -> bool:
         """Whether the client has sent its Init."""
-        return self._terms is not None
+        return self._accepted is not None
 
     def answer(self, request: apdu.Apdu) -> apdu.Apdu:
         """The response to `request`."""
-        match request, self._terms:
+        match request, self._accepted:
             case apdu.InitRequest() as init, None:
-                self._terms = self._init(init)
-                return self._terms
-            case apdu.SearchRequest() as search, apdu.InitResponse() as terms:
-                return self._search(search, terms)
-            case apdu.PresentRequest() as present, apdu.InitResponse() as terms:
-                return self._present(present, terms)
+                self._accepted = self._init(init)
+                return self._accepted
+            case apdu.SearchRequest() as search, apdu.InitResponse() as accepted:
+                return self._search(search, accepted)
+            case apdu.PresentRequest() as present, apdu.InitResponse() as accepted:
+                return self._present(present, accepted)
             case apdu.Close(), _:
                 return apdu.Close(reference_id=request.reference_id)
         return apdu.Close(
@@ -81,22 +82,22 @@ class Session:
             preferred_message_size=min(_agreed_size(request.preferred_message_size), exceptional),
             exceptional_record_size=exceptional,
             implementation_name="Svod",
-            implementation_version=version("svod"),
+            implementation_version=_VERSION,
             other_information=self._agreement.reply,
         )
 
-    def _search(self, request: apdu.SearchRequest, terms: apdu.InitResponse) -> apdu.SearchResponse:
+    def _search(self, request: apdu.SearchRequest, accepted: apdu.InitResponse) -> apdu.SearchResponse:
         try:
             found = self._find(request)
         except Exception as error:
-            self._result_sets.pop(request.result_set, None)
             return apdu.SearchResponse(
                 reference_id=request.reference_id,
                 succeeded=False,
                 result_set_status=apdu.ResultSetStatus.NONE,
                 diagnostic=_diagnostic(refusal_for(error)),
             )
-        self._result_sets.pop(request.result_set, None)
+        finally:
+            self._result_sets.pop(request.result_set, None)
         self._result_sets[request.result_set] = found
         if len(self._result_sets) > MAX_RESULT_SETS:
             del self._result_sets[next(iter(self._result_sets))]
@@ -110,7 +111,7 @@ class Session:
             result_set=request.result_set,
             syntax=request.syntax,
         )
-        page = self._present(first, terms, alone_may_be_larger=False)
+        page = self._present(first, accepted, alone_may_be_larger=False)
         return apdu.SearchResponse(
             reference_id=request.reference_id,
             count=found.total,
@@ -138,7 +139,7 @@ class Session:
         return self._result_sets[name]
 
     def _present(
-        self, request: apdu.PresentRequest, terms: apdu.InitResponse, *, alone_may_be_larger: bool = True
+        self, request: apdu.PresentRequest, accepted: apdu.InitResponse, *, alone_may_be_larger: bool = True
     ) -> apdu.PresentResponse:
         try:
             found = self._result_set(request.result_set)
@@ -146,7 +147,7 @@ class Session:
                 raise RefusedError(_OUT_OF_RANGE, request.start)
             count = min(request.count, found.total - request.start + 1)
             is_alone = alone_may_be_larger and request.count == 1
-            records = self._page(found, request, min(count, MAX_PAGE), terms, is_alone)
+            records = self._page(found, request, min(count, MAX_PAGE), accepted, is_alone)
         except Exception as error:
             return apdu.PresentResponse(
                 reference_id=request.reference_id,
@@ -162,20 +163,20 @@ class Session:
         )
 
     def _page(
-        self, found: _ResultSet, request: apdu.PresentRequest, count: int, terms: apdu.InitResponse, is_alone: bool
+        self, found: _ResultSet, request: apdu.PresentRequest, count: int, accepted: apdu.InitResponse, is_alone: bool
     ) -> list[Record | Diagnostic]:
         """As many records as fit in a message. Only one that is asked for alone may be past the preferred size."""
         syntax = request.syntax or RUSMARC
         if syntax not in _NOTATIONS:
             raise RefusedError(_SYNTAX, RUSMARC)
         envelope = _ENVELOPE_BYTES + len(request.reference_id or b"")
-        capacity = room = terms.preferred_message_size - envelope
+        capacity = room = accepted.preferred_message_size - envelope
         records = iter(self._holdings.search(found.query, request.start - 1, count).records)
         page: list[Record | Diagnostic] = []
         for _ in range(count):
             # If records have been withdrawn since the search, the set's last places are empty.
             entry = _entry(next(records, None), syntax, found)
-            if isinstance(entry, Record) and len(entry.data) > terms.exceptional_record_size:
+            if isinstance(entry, Record) and len(entry.data) > accepted.exceptional_record_size:
                 entry = Diagnostic(_PAST_EXCEPTIONAL_SIZE, str(len(entry.data)))
             elif isinstance(entry, Record) and _size(entry) > capacity and not is_alone:
                 entry = Diagnostic(_PAST_PREFERRED_SIZE, str(len(entry.data)))
