@@ -63,7 +63,10 @@ class Feed:
         return self.run(page(*records))
 
     def run(self, *pages, full=False):
-        def stream():
+        return self.stream(pages, full=full)
+
+    def stream(self, pages, full=False):
+        def made():
             for item in pages:
                 if isinstance(item, BaseException):
                     raise item
@@ -71,7 +74,7 @@ class Feed:
 
         with holding(self.catalogue, self.source):
             self.asked = open_run(self.catalogue, self.source, full=full)
-            return carry_out(self.catalogue, self.asked, stream(), None)
+            return carry_out(self.catalogue, self.asked, made(), None)
 
 
 def counts(run):

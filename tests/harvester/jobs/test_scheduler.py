@@ -1,7 +1,9 @@
 import logging
+import multiprocessing
 from contextlib import contextmanager
 from dataclasses import replace
 
+from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import edit_institution
 from harvester.catalogue.judging import choose_profile
 from harvester.catalogue.rescoring import any_stale
@@ -22,8 +24,8 @@ NIGHTLY = {"schedule": "0 3 * * *", "timezone": "Asia/Tomsk"}
 
 
 @contextmanager
-def scheduler(catalogue):
-    started = Scheduler(catalogue, look_every=0.05)
+def scheduler(catalogue, **options):
+    started = Scheduler(catalogue, **options, look_every=0.05)
     started.start()
     try:
         yield started
@@ -93,3 +95,17 @@ def test_a_stalled_source_holds_up_neither_the_others_nor_a_stop(sqlite_catalogu
 
     assert len(live_numbers(catalogue)) == 40
     assert (states(catalogue, "stalled"), due(catalogue)) == (["incomplete"], ["stalled"])
+
+
+def test_a_job_process_that_dies_is_replaced_and_its_run_carried_on(sqlite_url, zebra):
+    with Catalogue(sqlite_url) as catalogue, scheduler(catalogue, apart=True) as running:
+        new_source(catalogue, url=zebra(map(iso, RECORDS)).sru_url, endpoint={"page_size": 20, "pause": 600}, **NIGHTLY)
+        running.harvest_now("main")
+        eventually(lambda: live_numbers(catalogue))
+        [child] = [child for child in multiprocessing.active_children() if child.name == "svod jobs"]
+        child.kill()
+        eventually(lambda: len(live_numbers(catalogue)) > 20)
+
+    with Catalogue(sqlite_url) as catalogue:
+        stopped, killed = list_runs(catalogue, OPERATOR, "main")
+    assert (killed.new, stopped.inherited, "was stopped" in stopped.cause.en) == (20, 20, True)
