@@ -17,6 +17,7 @@ from quality.marc.encodings import UTF8
 from quality.marc.reading import Notation
 from quality.marc.record import RecordView
 from quality.marc.writing import UnwritableError, write_record
+from quality.rules.facts import as_code
 
 DATABASE = "svod"
 MAX_MESSAGE_BYTES = 16 * 1024 * 1024
@@ -200,6 +201,9 @@ def _sent_with_search(request: apdu.SearchRequest, total: int) -> int:
 def _entry(record: RecordView | None, syntax: str, found: _ResultSet) -> Record | Diagnostic:
     if record is None:
         return _diagnostic(RefusedError(Reason.RECORD_GONE))
+    if syntax != XML and found.encoding == UTF8 and not record.leader.isascii():
+        # A Cyrillic look-alike takes two bytes there. The Latin code that it stands for is better than no record.
+        record = RecordView(as_code(record.leader), record.entries)
     try:
         data = write_record(record, _NOTATIONS[syntax], UTF8 if syntax == XML else found.encoding)
     except UnwritableError as error:

@@ -13,6 +13,7 @@ from harvester.protocols.z3950.records import RUSMARC, UNIMARC, USMARC, XML
 from harvester.sample.records import mixed
 from quality.marc.decoding import decode
 from quality.marc.reading import Notation, RawRecord
+from quality.marc.record import RecordView
 from quality.marc.writing import write_record
 from tests.support.shelf import NORTH, SOUTH, ListHoldings, book
 from tests.support.stock import stock
@@ -149,6 +150,13 @@ def test_an_old_client_chooses_the_encoding_by_the_database(session, database, t
 def test_a_record_that_the_encoding_cannot_hold_costs_only_its_place(session):
     search(session, "история", databases=("svod-cp1251",))
     assert contents(present(session)) == [238, "S3"]
+
+
+def test_a_cyrillic_look_alike_in_the_leader_is_made_latin_only_where_it_cannot_fit():
+    session = opened(ListHoldings([RecordView("00000nаm0 2200000 i 450 ", SOUTH[1].entries)]))
+    for database, code in (("svod", b"nam"), ("svod-cp1251", b"n\xe0m")):
+        search(session, databases=(database,))
+        assert present(session).records[0].data[5:8] == code
 
 
 def test_syntaxes(session):
