@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
+from operator import countOf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from quality.rules import minimum
 from quality.rules.book import RULES
 from quality.rules.facts import Facts
 from quality.rules.rule import Fault, Rule, Test
+from quality.rules.shapes import MISSHAPEN, field_faults
 from quality.verdict import ElementState, Finding, RecordClass, Severity, Verdict
 
 _Found = list[tuple[Rule, Fault]]
+_OK = ElementState.OK
 
 # Only these positions of the leader and of 100$a belong to the minimum set.
 _SCORED_POSITIONS = {LEADER: (None, range(6, 10)), "100": ("a", range(8, 17))}
@@ -82,12 +85,12 @@ class Checker:
         for rule, fault in self._find(facts, plan):
             element = _element_at(fault.location)
             finding = self._finding(rule, fault, element if element in elements else None)
-            if finding.element and elements[finding.element] is ElementState.OK:
+            if finding.element and elements[finding.element] is _OK:
                 elements[finding.element] = ElementState.INVALID
             findings.append(finding)
         if not elements:
             return Verdict(facts.record.id, facts.record_class, None, None, elements, findings)
-        held = list(elements.values()).count(ElementState.OK)
+        held = countOf(elements.values(), _OK)
         # Whole numbers, because round() would take 13 of 16 down to 81.2.
         score = (2000 * held + len(elements)) // (2 * len(elements)) / 10
         return Verdict(facts.record.id, facts.record_class, score, held == len(elements), elements, findings)
@@ -96,7 +99,13 @@ class Checker:
         severity = self._severity(rule, fault)
         costs = element if severity is Severity.ERROR else None
         return Finding(
-            rule.name, severity, fault.location, dict(fault.values), fault.suggestion, fault.occurrence, costs
+            rule.name,
+            severity,
+            fault.location,
+            dict(fault.values) if fault.values else {},
+            fault.suggestion,
+            fault.occurrence,
+            costs,
         )
 
     def _severity(self, rule: Rule, fault: Fault) -> Severity:
@@ -104,13 +113,13 @@ class Checker:
 
     def _plan_for(self, facts: Facts) -> _Plan:
         tags = self._deciding_tags.intersection(facts.record.by_tag)
-        if facts.has_leader:
-            tags |= {LEADER}
+        if field_faults(facts):
+            tags |= {MISSHAPEN}
         by_182 = self.profile.accepts_182 and any(code == "b" for _, code in facts.each_coded("182"))
-        return self._plan(facts.record_class, self.profile.asked_of(facts), tags, by_182)
+        return self._plan(facts.record_class, self.profile.asked_of(facts), tags, facts.has_leader, by_182)
 
     def _make_plan(
-        self, record_class: RecordClass, asked: tuple[str, ...], tags: frozenset[str], by_182: bool
+        self, record_class: RecordClass, asked: tuple[str, ...], tags: frozenset[str], has_leader: bool, by_182: bool
     ) -> _Plan:
         tested = [element for element in asked if not (by_182 and element == "106")]
         tests = tuple(
@@ -121,8 +130,8 @@ class Checker:
             and (rule.element is None or rule.element in tested)
             and (not rule.needs or not tags.isdisjoint(rule.needs))
         )
-        absent = [element for element in tested if element not in tags]
-        elements = {element: ElementState.MISSING if element in absent else ElementState.OK for element in asked}
+        absent = [element for element in tested if not (has_leader if element == LEADER else element in tags)]
+        elements = {element: ElementState.MISSING if element in absent else _OK for element in asked}
         ruled = {rule.element for rule, _ in tests}
         return _Plan(tests, elements, tuple(element for element in absent if element not in ruled))
 

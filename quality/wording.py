@@ -86,7 +86,7 @@ def message(finding: Finding) -> str:
     Besides the finding's own values, a rule's message can use `{location}`, `{place}` (its name),
     `{suggestion}` and `{codes}` (those that the format defines there).
     """
-    values = tuple((name, value[: _LONGEST_VALUE + 1]) for name, value in finding.values.items())
+    values = tuple([(name, str(value)[: _LONGEST_VALUE + 1]) for name, value in finding.values.items()])
     suggestion = (finding.suggestion or "")[: _LONGEST_VALUE + 1]
     return _message(current_language(), finding.rule, finding.location, suggestion, values)
 

@@ -1,10 +1,12 @@
 """Judges batches of records, in other processes if there are enough of them, and keeps their order."""
 
+import gc
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -92,18 +94,29 @@ def _follow_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes many objects and no cycles. Looking for cycles among them would take a fifth of the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_collector_paused()
 def _judge(task: _Task, batch: Batch) -> Judged:
     checker, tally = _checker(task.profile_toml, task.profile_name), Tally()
 
-    def checked() -> Iterator[Checked]:
-        for position, raw in enumerate(batch.records, batch.first_position):
-            reading = decode(raw)
-            verdict = checker.check(reading)
-            tally.count(verdict)
-            yield Checked(batch.file, position, reading.record, verdict)
-
+    readings = [decode(raw) for raw in batch.records]
+    results = [
+        Checked(batch.file, position, reading.record, checker.check(reading))
+        for position, reading in enumerate(readings, batch.first_position)
+    ]
+    for result in results:
+        tally.count(result.verdict)
     with speaking(task.language):
-        return task.render(checked()), tally
+        return task.render(results), tally
 
 
 @lru_cache(maxsize=1)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from quality import wording
@@ -47,30 +48,34 @@ def as_json(results: Iterable[Checked]) -> bytes:
     """One line for each record."""
     lines = []
     for file, position, _, verdict in results:
-        line = {
-            "position": position,
-            "id": verdict.id,
-            "class": verdict.record_class,
-            "score": verdict.score,
-            "passes": verdict.passes,
-            "elements": verdict.elements,
-            "findings": [
-                {
-                    "rule": finding.rule,
-                    "severity": finding.severity,
-                    "location": finding.location,
-                    "message": wording.message(finding),
-                    "suggestion": finding.suggestion,
-                }
-                for finding in verdict.findings
-            ],
-        }
-        lines.append(_to_json(line if file is None else {"file": file} | line))
-    text = "\n".join([*lines, ""])
+        # Most of a line is the same for many records, and is put into JSON once.
+        standing = _standing_json(
+            verdict.record_class, verdict.score, verdict.passes, tuple(verdict.elements), *verdict.elements.values()
+        )
+        findings = ", ".join([_finding_json(finding) for finding in verdict.findings])
+        where = "" if file is None else f'"file": {_to_json(file)}, '
+        lines.append(
+            f'{{{where}"position": {position}, "id": {_to_json(verdict.id)}, {standing}, "findings": [{findings}]}}\n'
+        )
+    text = "".join(lines)
     # JSON allows these as they are, but many programs take them for the end of a line.
     for separator in "\x85\u2028\u2029":
         text = text.replace(separator, f"\\u{ord(separator):04x}")
     return text.encode("utf-8", "backslashreplace")
+
+
+@lru_cache(maxsize=4096)
+def _standing_json(name: str, score: float | None, passes: bool | None, elements: tuple[str, ...], *states: str) -> str:
+    standing = {"class": name, "score": score, "passes": passes, "elements": dict(zip(elements, states, strict=True))}
+    return _to_json(standing)[1:-1]
+
+
+def _finding_json(finding: Finding) -> str:
+    suggestion = "null" if finding.suggestion is None else _to_json(finding.suggestion)
+    return (
+        f'{{"rule": "{finding.rule}", "severity": "{finding.severity}", "location": {_to_json(finding.location)}, '
+        f'"message": {_to_json(wording.message(finding))}, "suggestion": {suggestion}}}'
+    )
 
 
 def table_header(*, several_files: bool) -> list[str]:

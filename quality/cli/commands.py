@@ -2,8 +2,8 @@
 
 import typer
 
-from quality.cli import check, convert, describe, schema
+from quality.cli import check, convert, describe, fix, rules, schema
 
 app = typer.Typer()
-for module in (check, describe, convert, schema):
+for module in (check, fix, describe, convert, rules, schema):
     app.add_typer(module.app)

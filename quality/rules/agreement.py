@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from quality.language import Text
-from quality.marc.record import Field
+from quality.marc.record import SUBFIELD_MARK, Field
+from quality.rules.basics import lacking
 from quality.rules.facts import Facts
 from quality.rules.rule import Family, Fault, Guide, rule
-from quality.rules.shapes import each_field
+from quality.rules.shapes import MISSHAPEN, each_field
 from quality.schema import FieldSpec
 from quality.verdict import RecordClass, Severity
 
@@ -33,7 +34,8 @@ _MAIN_HEADINGS = ("700", "710", "720")
 )
 def parallel_title_language_missing(facts: Facts) -> Iterator[Fault]:
     record = facts.record
-    if (record.first("200", "d") or "").strip() and record.first("200", "z") is None:
+    title = record.by_tag.get("200", [""])[0]
+    if f"{SUBFIELD_MARK}d" in title and f"{SUBFIELD_MARK}z" not in title and not lacking(facts, "200", "d"):
         yield Fault("200$z")
     for field in record.fields("510"):
         if field.first("z") is None:
@@ -121,6 +123,7 @@ def main_heading_doubled(facts: Facts) -> Iterator[Fault]:
     ),
     wrong="606 ##$aКраеведение",
     right="606 ##$aКраеведение$2nlr_sh",
+    needs=(MISSHAPEN,),
 )
 @each_field
 def subject_source_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -143,6 +146,7 @@ def subject_source_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     ),
     wrong="702 #1$aЛугова$bА. С.",
     right="702 #1$aЛугова$bА. С.$4340",
+    needs=(MISSHAPEN,),
 )
 @each_field
 def relator_code_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -169,9 +173,9 @@ def relator_code_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     needs=("801",),
 )
 def agency_function_missing(facts: Facts) -> Iterator[Fault]:
-    functions = [text[1:2] for text in facts.record.by_tag["801"]]
+    functions = {text[1:2] for text in facts.record.by_tag["801"]}
     # An undefined indicator is blamed as such, and may be the one that is lacking.
-    if ("0" not in functions or "1" not in functions) and all(code and code in "0123" for code in functions):
+    if ("0" not in functions or "1" not in functions) and functions <= {"0", "1", "2", "3"}:
         yield Fault("801/ind2", {"absent": ", ".join(code for code in "01" if code not in functions)})
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from quality.language import Text
+from quality.marc.record import SUBFIELD_MARK
 from quality.rules.facts import Facts
 from quality.rules.rule import Family, Fault, Guide, rule
 from quality.verdict import RecordClass, Severity
@@ -12,11 +13,12 @@ FAMILY = Family(10, Text("What every record needs", "Обязательные п
 
 def lacking(facts: Facts, tag: str, code: str) -> tuple[Fault, ...]:
     """A fault at the field if it is absent, or at the subfield if no such field has text in it."""
-    if tag not in facts.record.by_tag:
+    texts = facts.record.by_tag.get(tag)
+    if not texts:
         return (Fault(tag),)
-    if (facts.record.first(tag, code) or "").strip() or any(map(str.strip, facts.record.values(tag, code))):
+    if not facts.has_odd_subfields and SUBFIELD_MARK + code in texts[0]:
         return ()
-    return (Fault(f"{tag}${code}"),)
+    return () if any(map(str.strip, facts.record.values(tag, code))) else (Fault(f"{tag}${code}"),)
 
 
 def _is_deletion_notice(facts: Facts) -> bool:

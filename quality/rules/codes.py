@@ -8,7 +8,7 @@ from quality.location import LEADER, at_positions
 from quality.marc.record import SUBFIELD_MARK, Field
 from quality.rules.facts import CODED_LENGTHS, as_code, has_right_length
 from quality.rules.rule import Edit, Family, Fault, Guide, rule
-from quality.rules.shapes import each_field
+from quality.rules.shapes import MISSHAPEN, each_field
 from quality.schema import FieldSpec, Position
 from quality.verdict import Severity
 
@@ -89,6 +89,7 @@ def _slips(field: Field, spec: FieldSpec) -> Iterator[_Slip]:
     wrong="139 ##$aua#",
     right="139 ##$aua##",
     rejects=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def coded_length_wrong(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -124,6 +125,7 @@ def _padded(value: str, length: int, positions: tuple[Position, ...]) -> str | N
     wrong="139 ##$auq##",
     right="139 ##$aua##",
     rejects=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def code_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -145,6 +147,7 @@ def code_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     wrong="139 ##$auа##",
     right="139 ##$aua##",
     fixable=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def code_not_latin(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -171,6 +174,7 @@ def code_not_latin(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     wrong="139 ##$aua{num}{num}",
     right="139 ##$aua##",
     fixable=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def code_hash_for_blank(field: Field, spec: FieldSpec) -> Iterator[Fault]:

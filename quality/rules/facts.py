@@ -7,10 +7,11 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from quality.marc.reading import Reading
-from quality.marc.record import SUBFIELD_MARK, Field, RecordView
+from quality.marc.record import SUBFIELD_MARK, Field, RecordView, first_value
 from quality.verdict import RecordClass
 
 T = TypeVar("T")
+_UNKNOWN = object()
 
 CODED_LENGTHS: dict[str, tuple[int, ...]] = {
     "100$a": (36,),
@@ -41,19 +42,22 @@ TITLE_SOURCE = re.compile(
 )
 """A sentence on the source of the title. A match starts at 0 if the sentence opens its note."""
 
-# Looks like a subfield with some text, so that no pattern runs on from one field into the next.
-_FIELD_END = SUBFIELD_MARK + "99"
+FIELD_START = SUBFIELD_MARK + "\x1d"
+"""What stands before each field in `Facts.text`, and at its end."""
+
 _AS_CODE = str.maketrans(
     "#асеорхукміјѕАВСЕНКМОРТХУІЈЅABCDEFGHIJKLMNOPQRSTUVWXYZ", " aceopxykmijsabcehkmoptxyijsabcdefghijklmnopqrstuvwxyz"
 )
-_ODD_SUBFIELD_CODE = re.compile(f"{SUBFIELD_MARK}[^a-z0-9#{SUBFIELD_MARK}]")
+_ODD_SUBFIELD_CODE = re.compile(r"\x1f[^a-z0-9#\x1d\x1f]")
+_ODD_OR_EMPTY_SUBFIELD = re.compile(r"\x1f(?:[^a-z0-9\x1d]|[^\x1d] *\x1f)")
 _ELECTRONIC_RESOURCE = re.compile(r"электронный\s+ресурс", re.IGNORECASE)
 _ELECTRONIC_MEDIUM = re.compile(r"\W*электронн(?:ый|ая|ое|ые)\b", re.IGNORECASE)
 
 
 def as_code(value: str) -> str:
     """A coded value as it was meant: `#` is a blank, and look-alikes and capitals are the Latin code."""
-    return value.translate(_AS_CODE)
+    is_plain = value.isascii() and value.islower() and "#" not in value
+    return value if is_plain else value.translate(_AS_CODE)
 
 
 def has_right_length(tag: str, code: str, value: str) -> bool:
@@ -82,9 +86,9 @@ def evidence(find: Callable[["Facts"], T]) -> Callable[["Facts"], T]:
 
     @wraps(find)
     def remembered(facts: "Facts") -> T:
-        if find not in facts.memory:
-            facts.memory[find] = find(facts)
-        found: T = facts.memory[find]
+        found: T = facts.memory.get(find, _UNKNOWN)
+        if found is _UNKNOWN:
+            found = facts.memory[find] = find(facts)
         return found
 
     return remembered
@@ -95,11 +99,13 @@ class Facts:
 
     `received` is the record as it came. In `record`, a look-alike or a capital typed for a subfield code is
     the Latin code, so that the slip is blamed once and not again as an absent subfield. `text` is all
-    the fields in one string, to rule out a rare fault with one search.
+    the fields, each with its tag, in one string, so that one search can rule out a rare fault; `has_odd_subfields`
+    is false if every subfield has a usual code and some text.
     """
 
     __slots__ = (
         "_coded",
+        "has_odd_subfields",
         "is_copy",
         "is_part",
         "is_remote",
@@ -115,8 +121,12 @@ class Facts:
 
     def __init__(self, record: RecordView, reading: Reading | None = None) -> None:
         self.received = record
-        self.text = _FIELD_END.join([*[text for _, text in record.entries], ""])
-        self.record = _with_latin_subfield_codes(record) if _ODD_SUBFIELD_CODE.search(self.text) else record
+        self.record = record
+        self.text = _as_one_text(record)
+        self.has_odd_subfields = bool(_ODD_OR_EMPTY_SUBFIELD.search(self.text))
+        if self.has_odd_subfields and _ODD_SUBFIELD_CODE.search(self.text):
+            self.record = _with_latin_subfield_codes(record)
+            self.text = _as_one_text(self.record)
         self.reading = reading
         self.memory: dict[object, Any] = {}
         self._coded: dict[str, str] = {}
@@ -144,11 +154,11 @@ class Facts:
 
     def each_coded(self, tag: str, code: str = "a") -> list[tuple[int, str]]:
         """The occurrence and the value, as it was meant, of that subfield in each field where its length is right."""
-        return [
-            (field.occurrence, as_code(value))
-            for field in self.record.fields(tag)
-            if (value := field.first(code)) and has_right_length(tag, code, value)
-        ]
+        found = []
+        for occurrence, text in enumerate(self.record.by_tag.get(tag, ())):
+            if (value := first_value(text, code)) and has_right_length(tag, code, value):
+                found.append((occurrence, as_code(value)))
+        return found
 
     def _classify(self, electronic: bool) -> RecordClass:
         if self._is_foreign():
@@ -200,6 +210,10 @@ class Facts:
             return True
         dates = self.coded("100")[8:17]
         return self.coded("135")[10:11] in {"a", "b", "c", "d", "m"} or (dates[:1] == "e" and dates[5:6].isdigit())
+
+
+def _as_one_text(record: RecordView) -> str:
+    return FIELD_START.join(["", *map("".join, record.entries), ""])
 
 
 def _with_latin_subfield_codes(record: RecordView) -> RecordView:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from quality.language import Text
-from quality.marc.record import SUBFIELD_MARK, Field
+from quality.marc.record import SUBFIELD_MARK, first_value
 from quality.rules.basics import lacking
 from quality.rules.facts import ACCESS_NOTE, TITLE_SOURCE, Facts
 from quality.rules.rule import ELECTRONIC, RUSMARC, Edit, Family, Fault, Guide, Rule, declare, rule
@@ -14,7 +14,10 @@ FAMILY = Family(15, Text("The minimum set", "Обязательный миним
 
 _COPY = frozenset({RecordClass.DIGITAL_COPY})
 _LOCAL = frozenset({RecordClass.LOCAL_RESOURCE})
+_USUAL_TITLE_SOURCE = f"  {SUBFIELD_MARK}aЗагл. с "
 _URL = re.compile(r"[a-z]://|\bwww\.", re.IGNORECASE)
+# A second indicator other than 1 or 2, and text in $u, or in $a and in $d or $f.
+_LEADS_TO_RESOURCE = re.compile(r".[^12](?:.*\x1fu *[^\x1f ]|(?=.*\x1fa *[^\x1f ]).*\x1f[df] *[^\x1f ])", re.DOTALL)
 
 REQUIRED_FIELD_MISSING = declare(
     Rule(
@@ -218,6 +221,8 @@ def resource_type_missing(facts: Facts) -> tuple[Fault, ...]:
     replaces=("subfield-missing",),
 )
 def title_source_missing(facts: Facts) -> Iterator[Fault]:
+    if facts.record.by_tag.get("300", [""])[0].startswith(_USUAL_TITLE_SOURCE):
+        return
     if not any(map(TITLE_SOURCE.search, facts.record.values("300", "a"))):
         yield Fault("300")
 
@@ -241,9 +246,10 @@ def title_source_missing(facts: Facts) -> Iterator[Fault]:
     replaces=("subfield-missing",),
 )
 def access_note_missing(facts: Facts) -> Iterator[Fault]:
-    if not any(ACCESS_NOTE.search(note) or _URL.search(note) for note in facts.record.by_tag.get("337", ())):
-        urls = [(field.first("u") or "").strip() for field in facts.record.fields("856") if _leads_to_resource(field)]
-        url = next(filter(_URL.search, urls), None)
+    notes = " ".join(facts.record.by_tag.get("337", ()))
+    if not ("Режим доступа" in notes or ACCESS_NOTE.search(notes) or _URL.search(notes)):
+        addresses = filter(_LEADS_TO_RESOURCE.match, facts.record.by_tag.get("856", ()))
+        url = next(filter(_URL.search, ((first_value(text, "u") or "").strip() for text in addresses)), None)
         yield Fault("337", suggestion=url and f"Режим доступа: {url}")
 
 
@@ -289,12 +295,5 @@ def system_requirements_missing(facts: Facts) -> tuple[Fault, ...]:
     element="856",
 )
 def address_missing(facts: Facts) -> Iterator[Fault]:
-    if not any(map(_leads_to_resource, facts.record.fields("856"))):
+    if not any(map(_LEADS_TO_RESOURCE.match, facts.record.by_tag.get("856", ()))):
         yield Fault("856")
-
-
-def _leads_to_resource(field: Field) -> bool:
-    if field.indicators[1] in "12":
-        return False
-    filled = {code for code, value in field.subfields if value.strip()}
-    return "u" in filled or ("a" in filled and not filled.isdisjoint("df"))

@@ -36,7 +36,8 @@ FAMILY = minimum.FAMILY
     replaces=("subfield-missing",),
 )
 def copy_imprint_missing(facts: Facts) -> Iterator[Fault]:
-    if absent := [f"${code}" for code in "egh" if lacking(facts, "210", code)]:
+    if lacking(facts, "210", "e") or lacking(facts, "210", "g") or lacking(facts, "210", "h"):
+        absent = [f"${code}" for code in "egh" if lacking(facts, "210", code)]
         yield Fault("210" + absent[0] if "210" in facts.record else "210", {"subfields": ", ".join(absent)})
 
 

@@ -2,75 +2,98 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 from quality.location import LEADER
 from quality.marc.record import SUBFIELD_MARK, Field
-from quality.rules.facts import Facts, evidence
+from quality.rules.facts import FIELD_START, Facts, evidence
 from quality.rules.rule import Fault, Test
 from quality.schema import FieldSpec, field_spec
 
 FieldCheck = Callable[[Field, FieldSpec], Iterable[Fault]]
 
+MISSHAPEN = "misshapen"
+"""In a rule's `needs`, in place of a tag: the record has a field that some field check finds fault with."""
+
 _MOST_SHAPES = 20_000
-_LONGEST_SHAPE = 100
-_SUBFIELD_CODES = re.compile(f"{SUBFIELD_MARK}(.)", re.DOTALL)
-_WITHOUT_NUMBERS = str.maketrans("123456789", "000000000")
+_LONGEST_SHAPE = 200
+# What makes up the shapes in `Facts.text`: the whole of a 1-- field; the tag, the indicators and one character
+# more of another; the same of an embedded field; a subfield's code.
+_SHAPE_PARTS = re.compile(r"\x1f(\x1d(?:1[^\x1d]*(?=\x1f\x1d)|00[0-9]|[^\x1f]{0,6})|1(?:00[0-9]|[^\x1f]{0,6})|[^\x1f])")
+# These would make every 100 unique, and no field check reads them.
+_DATES = re.compile(r"\x1d100  \x1fa[0-9]{8}([a-z])[0-9 ]{8}")
 
 _checks: list[FieldCheck] = []
-_failed_by_shape: dict[Sequence[str], tuple[FieldCheck, ...]] = {}
+_right_shapes: set[str] = set()
+_failed_by_shape: dict[str, list[FieldCheck]] = {}
 
 
 def each_field(check: FieldCheck) -> Test:
-    """Make a rule's test of a check that is put to the leader and to every field that the format defines.
+    """Make a rule's test of a check that is put to the leader and to every data field that the format defines.
 
-    Whether the check finds anything must depend on the field's shape alone: its tag, indicators and subfield
-    codes, whether text precedes the subfields, and the codes in the leader and in 1-- fields.
+    Whether the check finds anything must depend on the field's shape alone: see `_SHAPE_PARTS`.
     """
     _checks.append(check)
-    _failed_by_shape.clear()
+    _forget_shapes()
 
     def test(facts: Facts) -> Iterable[Fault]:
-        return _field_faults(facts).get(check, ())
+        return field_faults(facts).get(check, ())
 
     test.__name__ = check.__name__
     return test
 
 
 @evidence
-def _field_faults(facts: Facts) -> dict[FieldCheck, list[Fault]]:
-    record = facts.record
+def field_faults(facts: Facts) -> dict[FieldCheck, list[Fault]]:
+    """What each field check finds in a record. For most records this is empty."""
     faults: dict[FieldCheck, list[Fault]] = {}
-    if failed := _failed((LEADER, record.leader[5:12], record.leader[17:]), LEADER, record.leader):
-        _collect(faults, failed, Field(LEADER, record.leader))
-    known, codes_in = _failed_by_shape.get, _SUBFIELD_CODES.findall
-    for tag, texts in record.by_tag.items():
-        for occurrence, text in enumerate(texts):
-            if "100" < tag < "200":
-                shape: tuple[str, ...] = (tag, text)
-            elif tag == "100":  # Its dates would make every one unique, and no field check reads them.
-                shape = (tag, text[:21].translate(_WITHOUT_NUMBERS), text[21:])
-            else:
-                shape = (tag, text[:3], *codes_in(text))
-            if known(shape) != () and (failed := _failed(shape, tag, text)):
-                _collect(faults, failed, Field(tag, text, occurrence))
+    shapes = _shapes(facts)
+    if _right_shapes.issuperset(shapes):
+        return faults
+    fields = [(LEADER, facts.record.leader), *facts.record.entries]
+    occurrences: dict[str, int] = {}
+    for shape, (tag, text) in zip(shapes, fields, strict=True):
+        occurrence = occurrences[tag] = occurrences.get(tag, -1) + 1
+        if shape not in _right_shapes:
+            examine = _examine_once if shape in _failed_by_shape and len(text) <= _LONGEST_SHAPE else _examine
+            for check, found in examine(tag, text, occurrence, shape).items():
+                faults.setdefault(check, []).extend(found)
     return faults
 
 
-def _failed(shape: tuple[str, ...], tag: str, text: str) -> tuple[FieldCheck, ...]:
-    failed = _failed_by_shape.get(shape)
-    if failed is None:
-        spec, field = field_spec(tag), Field(tag, text)
-        is_judged = tag == LEADER or tag >= "010"
-        failed = tuple(check for check in _checks if any(check(field, spec))) if spec and is_judged else ()
-        if len(_failed_by_shape) >= _MOST_SHAPES:
-            _failed_by_shape.clear()
-        if sum(map(len, shape)) <= _LONGEST_SHAPE:
-            _failed_by_shape[shape] = failed
-    return failed
+def _shapes(facts: Facts) -> Sequence[str | None]:
+    """The shape of the leader, then of each field. Odd tags or separators in the text leave a record without."""
+    record = facts.record
+    count = len(record.entries) + 1
+    outline = SUBFIELD_MARK.join(_SHAPE_PARTS.findall(facts.text))
+    shapes = _DATES.sub(lambda dates: f"\x1d100\x1f{dates[1]}", outline, 1).split(FIELD_START[1])[:-1]
+    if len(shapes) != count or len("".join(record.by_tag)) != 3 * len(record.by_tag):
+        return [None] * count
+    shapes[0] = f"{LEADER}{record.leader[5:12]}{record.leader[17:]}"
+    return shapes
 
 
-def _collect(faults: dict[FieldCheck, list[Fault]], checks: tuple[FieldCheck, ...], field: Field) -> None:
-    spec = field_spec(field.tag)
-    assert spec
-    for check in checks:
-        faults.setdefault(check, []).extend(fault._replace(occurrence=field.occurrence) for fault in check(field, spec))
+def _examine(tag: str, text: str, occurrence: int, shape: str | None) -> dict[FieldCheck, list[Fault]]:
+    faults = {}
+    if (spec := field_spec(tag)) and (spec.indicators or spec.positions):
+        field = Field(tag, text)
+        for check in _failed_by_shape.get(shape or "", _checks):
+            if found := [fault._replace(occurrence=occurrence) for fault in check(field, spec)]:
+                faults[check] = found
+    if shape and len(shape) <= _LONGEST_SHAPE:
+        if len(_right_shapes) + len(_failed_by_shape) >= _MOST_SHAPES:
+            _forget_shapes()
+        if faults:
+            _failed_by_shape[shape] = list(faults)
+        else:
+            _right_shapes.add(shape)
+    return faults
+
+
+# A fault in a library's template comes back in record after record, letter for letter.
+_examine_once = lru_cache(maxsize=2048)(_examine)
+
+
+def _forget_shapes() -> None:
+    _right_shapes.clear()
+    _failed_by_shape.clear()

@@ -7,12 +7,14 @@ from quality.language import Text
 from quality.marc.record import Field
 from quality.rules.facts import Facts
 from quality.rules.rule import Edit, Family, Fault, Guide, rule
-from quality.rules.shapes import each_field
-from quality.schema import FieldSpec, defined_tags, field_spec, unrepeatable_tags
+from quality.rules.shapes import MISSHAPEN, each_field
+from quality.schema import FieldSpec, defined_tags, unrepeatable_tags
 from quality.verdict import Severity
 
 FAMILY = Family(20, Text("Fields, indicators and subfields", "Поля, индикаторы и подполя"))
 
+# A tag that is not three digits is damage, which the reader reports.
+_UNKNOWN_TAGS = frozenset(tag for number in range(900) if "9" not in (tag := f"{number:03}")) - defined_tags()
 _BAD_EMBEDDING = re.compile(r"\x1f1(?!00[0-9]|[0-9]{3}[^\x1f]{2}(?:\x1f|\Z))([^\x1f]*)")
 
 
@@ -32,11 +34,8 @@ _BAD_EMBEDDING = re.compile(r"\x1f1(?!00[0-9]|[0-9]{3}[^\x1f]{2}(?:\x1f|\Z))([^\
     right="309 ##$aЗагл. обл.: Записки",
 )
 def field_unknown(facts: Facts) -> Iterator[Fault]:
-    if not defined_tags().issuperset(facts.record.by_tag):
-        # A tag of another length is damage, which the reader reports.
-        yield from (
-            Fault(tag) for tag in facts.record.by_tag if tag not in defined_tags() and "9" not in tag and len(tag) == 3
-        )
+    if not _UNKNOWN_TAGS.isdisjoint(facts.record.by_tag):
+        yield from (Fault(tag) for tag in facts.record.by_tag if tag in _UNKNOWN_TAGS)
 
 
 @rule(
@@ -111,6 +110,7 @@ def _undefined_indicators(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     wrong="139 1#$aua##",
     right="139 ##$aua##",
     fixable=True,
+    needs=(MISSHAPEN,),
     rejects=True,
 )
 def indicator_undefined(facts: Facts) -> Iterable[Fault]:
@@ -138,6 +138,7 @@ def indicator_undefined(facts: Facts) -> Iterable[Fault]:
     wrong="102 {num}{num}$aRU",
     right="102 ##$aRU",
     fixable=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def indicator_hash_for_blank(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -170,6 +171,7 @@ def _stray_texts(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     ),
     wrong="330 ##Очерки по истории края",
     right="330 ##$aОчерки по истории края",
+    needs=(MISSHAPEN,),
 )
 def text_before_subfield(facts: Facts) -> Iterable[Fault]:
     # An address at the start of 856 has a rule of its own, with a fix.
@@ -190,12 +192,9 @@ def text_before_subfield(facts: Facts) -> Iterable[Fault]:
     ),
     wrong="488 #0$120$aЗаписки краеведа",
     right="488 #0$12001#$aЗаписки краеведа",
+    needs=(MISSHAPEN,),
 )
-def embedded_field_malformed(facts: Facts) -> Iterator[Fault]:
-    if not _BAD_EMBEDDING.search(facts.text):
-        return
-    for tag, texts in facts.record.by_tag.items():
-        if (spec := field_spec(tag)) and spec.embeds:
-            for occurrence, text in enumerate(texts):
-                if bad := _BAD_EMBEDDING.search(text):
-                    yield Fault(f"{tag}$1", {"found": bad[1]}, occurrence=occurrence)
+@each_field
+def embedded_field_malformed(field: Field, spec: FieldSpec) -> Iterator[Fault]:
+    if spec.embeds and (bad := _BAD_EMBEDDING.search(field.text)):
+        yield Fault(f"{field.tag}$1", {"found": bad[1]})

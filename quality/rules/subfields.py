@@ -9,7 +9,7 @@ from quality.marc.record import SUBFIELD_MARK, Field
 from quality.rules import structure
 from quality.rules.facts import Facts
 from quality.rules.rule import Edit, Fault, Guide, rule
-from quality.rules.shapes import each_field
+from quality.rules.shapes import MISSHAPEN, each_field
 from quality.schema import FieldSpec, field_spec, positions_of
 from quality.verdict import Severity
 
@@ -18,7 +18,7 @@ FAMILY = structure.FAMILY
 # Any field can have $6 and $7, which link fields and name their script, and the local $9.
 _EVERYWHERE = frozenset("679")
 _WITH_OWN_RULES = frozenset({"203$a", "203$c", "510$a", "510$z", *(f"60{digit}$2" for digit in range(9))})
-_EMPTY = re.compile(r"\x1f[^\x1f]?\s*\x1f")
+_EMPTY = re.compile(r"\x1f[^\x1f]? *\x1f")
 
 
 @rule(
@@ -37,6 +37,7 @@ _EMPTY = re.compile(r"\x1f[^\x1f]?\s*\x1f")
     ),
     wrong="686 ##$a63.3(2)",
     right="686 ##$a63.3(2)$2rubbk",
+    needs=(MISSHAPEN,),
 )
 @each_field
 def subfield_missing(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -72,6 +73,7 @@ def _required(field: Field, spec: FieldSpec) -> list[str]:
     ),
     wrong="330 ##$aОчерки по истории края$aДля широкого круга читателей",
     right="330 ##$aОчерки по истории края\n330 ##$aДля широкого круга читателей",
+    needs=(MISSHAPEN,),
 )
 @each_field
 def subfield_repeated(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -95,6 +97,7 @@ def subfield_repeated(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     ),
     wrong="330 ##$aОчерки по истории края$bДля широкого круга читателей",
     right="330 ##$aОчерки по истории края. Для широкого круга читателей",
+    needs=(MISSHAPEN,),
 )
 @each_field
 def subfield_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -122,7 +125,7 @@ def subfield_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     fixable=True,
 )
 def subfield_empty(facts: Facts) -> Iterator[Fault]:
-    if not _EMPTY.search(facts.text):
+    if not facts.has_odd_subfields:
         return
     for tag, texts in facts.record.by_tag.items():
         if spec := field_spec(tag):
@@ -136,7 +139,7 @@ def _empty_subfields(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     empty = {
         (code, value)
         for code, value in field.subfields
-        if not (positions_of(field.tag, code) and value or value.strip())
+        if not ((positions_of(field.tag, code) and value) or value.strip())
     }
     for code in sorted({code for code, _ in empty}):
         kept = [subfield for subfield in field.subfields if subfield[0] != code or subfield not in empty]

@@ -6,17 +6,19 @@ from collections.abc import Callable, Container, Iterator
 from quality.language import Text
 from quality.marc.encodings import CHARSET_CODES, declared_encoding
 from quality.marc.reading import Notation
-from quality.marc.record import SUBFIELD_MARK, Field
+from quality.marc.record import SUBFIELD_MARK, Field, first_value
 from quality.rules.facts import Facts, as_code, is_date
 from quality.rules.rule import Edit, Family, Fault, Guide, rule
-from quality.rules.shapes import each_field
+from quality.rules.shapes import MISSHAPEN, each_field
 from quality.schema import FILL, FieldSpec, country_codes, language_codes
 from quality.verdict import Severity
 
 FAMILY = Family(27, Text("Dates, numbers, languages and countries", "Даты, номера, языки и страны"))
 
 _YEAR = re.compile(r"[0-9]* *|\|{4}")
+_BOTH_YEARS = re.compile("[0-9]{4}(?:[0-9]{4}|    )")
 _STANDARD_NUMBER = re.compile(r"[0-9][0-9 -]{6,20}[0-9x]")
+_PLAIN_ISBN = re.compile(rb"97[89][0-9]{10}")
 _RESERVED_FOR_LOCAL_USE = re.compile("q[a-t][a-z]")
 # ISO 639-2 has a second, terminological code for these languages, which cataloguing does not use.
 _BIBLIOGRAPHIC = {
@@ -67,7 +69,7 @@ def date_entered_invalid(facts: Facts) -> Iterator[Fault]:
 )
 def year_malformed(facts: Facts) -> Iterator[Fault]:
     data = facts.coded("100")
-    if len(data) == 36:
+    if len(data) == 36 and not _BOTH_YEARS.match(data, 9):
         for location, year in (("100$a/9-12", data[9:13]), ("100$a/13-16", data[13:17])):
             if not _YEAR.fullmatch(year):
                 known = re.fullmatch(r"([0-9]{2,3})[-?._ux ]+", year)
@@ -94,12 +96,12 @@ def year_malformed(facts: Facts) -> Iterator[Fault]:
 )
 def character_set_misdeclared(facts: Facts) -> Iterator[Fault]:
     reading, data = facts.reading, facts.coded("100")
-    if not reading or reading.raw.notation is not Notation.ISO2709 or len(data) != 36:
+    declared = data[26:30]
+    if not reading or (right := CHARSET_CODES.get(reading.encoding, declared)) == declared:
         return
-    declared, right = data[26:30], CHARSET_CODES.get(reading.encoding)
-    if right in (None, declared) or not declared.strip(" " + FILL) or reading.raw.data.isascii():
+    if reading.raw.notation != Notation.ISO2709 or reading.raw.data.isascii() or len(data) != 36:
         return
-    if reading.encoding not in (declared_encoding(declared), declared_encoding(data[30:34])):
+    if declared.strip(" " + FILL) and reading.encoding not in map(declared_encoding, (declared, data[30:34])):
         yield Fault("100$a/26-29", {"found": declared, "encoding": reading.encoding.upper()}, right)
 
 
@@ -120,9 +122,17 @@ def character_set_misdeclared(facts: Facts) -> Iterator[Fault]:
     needs=("010",),
 )
 def isbn_invalid(facts: Facts) -> Iterator[Fault]:
+    return _invalid_numbers(facts, "010", _is_isbn)
+
+
+def _is_isbn(number: str) -> bool:
+    # Most books have one, and the library takes a fifth of a record's time: so a plain, right ISBN-13 skips it.
+    digits = number.replace("-", "").encode(errors="replace")
+    if _PLAIN_ISBN.fullmatch(digits) and (sum(digits) + 2 * sum(digits[1::2]) - 25 * ord("0")) % 10 == 0:
+        return True
     from stdnum import isbn  # Slow to import.
 
-    return _invalid_numbers(facts, "010", isbn.is_valid)
+    return isbn.is_valid(number)
 
 
 @rule(
@@ -149,13 +159,12 @@ def issn_invalid(facts: Facts) -> Iterator[Fault]:
 
 
 def _invalid_numbers(facts: Facts, tag: str, is_valid: Callable[[str], bool]) -> Iterator[Fault]:
-    for field in facts.record.fields(tag):
-        for value in field.values("a"):
-            if value.strip() and not is_valid(value):
-                # The number may be right but have words around it, or a Cyrillic Х for its check digit.
-                number = _STANDARD_NUMBER.search(as_code(value[:100]))
-                suggestion = number[0].upper() if number and is_valid(number[0]) else None
-                yield Fault(f"{tag}$a", {"found": value}, suggestion, field.occurrence)
+    for occurrence, text in enumerate(facts.record.by_tag[tag]):
+        if (value := first_value(text, "a")) and value.strip() and not is_valid(value):
+            # The number may be right but have words around it, or a Cyrillic Х for its check digit.
+            number = _STANDARD_NUMBER.search(as_code(value[:100]))
+            suggestion = number[0].upper() if number and is_valid(number[0]) else None
+            yield Fault(f"{tag}$a", {"found": value}, suggestion, occurrence)
 
 
 @rule(
@@ -175,6 +184,7 @@ def _invalid_numbers(facts: Facts, tag: str, is_valid: Callable[[str], bool]) ->
     wrong="101 0#$adeu",
     right="101 0#$ager",
     fixable=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def language_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
@@ -199,6 +209,7 @@ def language_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     wrong="102 ##$aRUS",
     right="102 ##$aRU",
     fixable=True,
+    needs=(MISSHAPEN,),
 )
 @each_field
 def country_unknown(field: Field, spec: FieldSpec) -> Iterator[Fault]:
