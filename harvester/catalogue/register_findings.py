@@ -13,6 +13,8 @@ from harvester.catalogue.tables.records import findings
 from quality.rules.rule import Rule
 from quality.verdict import Finding
 
+_FEW = 20
+
 
 class Outcome(NamedTuple):
     """A rule, the records that it was applied to, and the findings of those that have any."""
@@ -27,8 +29,12 @@ def rows_for(
 ) -> Iterator[Row[*tuple[Any, ...]]]:
     """The query's rows whose `column` is one of any number of `values`."""
     limited = query.where(column.in_(bindparam("wanted", expanding=True)))
-    for batch in batches(sorted(values)):
-        yield from connection.execute(limited, {"wanted": batch}).all()
+    for batch in batches(sorted(set(values))):
+        # The records of a first harvest are numbered in a row, and a range is far cheaper to send than a list.
+        if isinstance(batch[0], int) and batch[-1] - batch[0] == len(batch) - 1 > _FEW:
+            yield from connection.execute(query.where(column.between(batch[0], batch[-1]))).all()
+        else:
+            yield from connection.execute(limited, {"wanted": batch}).all()
 
 
 def settle(catalogue: Catalogue, outcomes: Sequence[Outcome]) -> None:

@@ -24,15 +24,15 @@ def check_source(
 
     `settled` gathers the shared 001s that this cross-check has seen to, since thousands of records may share one.
     """
-    changed = rows_for(connection, select(records.c.identity), records.c.id, change.record_ids)
-    numbers = {*change.former_names, *(row.identity for row in changed)}
     links = list(rows_for(connection, select(set_links), set_links.c.record_id, change.record_ids))
-    names = {*change.former_names, *(link.name for link in links)}
-    sets = _linked(connection, source_id, LinkRole.SET, names)
-    parts = _linked(connection, source_id, LinkRole.PART, numbers)
-    parts |= {link.record_id for link in links if link.role == LinkRole.PART}
+    sets = _linked(connection, source_id, LinkRole.SET, {*change.former_names, *(link.name for link in links)})
+    parts = {
+        *(link.record_id for link in links if link.role == LinkRole.PART),
+        *_linked(connection, source_id, LinkRole.PART, change.former_names),
+        *_parts_of(connection, source_id, change.record_ids),
+    }
     return [
-        _shared_numbers(connection, source_id, numbers, settled),
+        _shared_numbers(connection, source_id, change, settled),
         Outcome(SET_MISSING, {*change.record_ids, *parts}, _missing_sets(connection, parts)),
         Outcome(PARTS_MISSING, {*change.record_ids, *sets}, _missing_parts(connection, sets)),
     ]
@@ -43,17 +43,30 @@ def _linked(connection: Connection, source_id: int, role: LinkRole, names: Itera
     return {row.record_id for row in rows_for(connection, query, set_links.c.name, names)}
 
 
-def _shared_numbers(
-    connection: Connection, source_id: int, numbers: set[str], settled: set[tuple[int, str]]
-) -> Outcome:
-    query = select(*records.c["id", "identity", "control_number", "record_class"]).where(
-        records.c.source_id == source_id, _LIVE
+def _parts_of(connection: Connection, source_id: int, record_ids: Iterable[int]) -> set[int]:
+    link = set_links.c
+    names_it = (link.source_id == records.c.source_id) & (link.name == records.c.identity)
+    named = rows_for(connection, select(records.c.identity).where(exists().where(names_it)), records.c.id, record_ids)
+    return _linked(connection, source_id, LinkRole.PART, [row.identity for row in named])
+
+
+def _shared_numbers(connection: Connection, source_id: int, change: Change, settled: set[tuple[int, str]]) -> Outcome:
+    other = records.alias().c
+    has_namesake = exists().where(
+        other.source_id == records.c.source_id, other.identity == records.c.identity, other.id != records.c.id
     )
-    unsettled = (number for number in numbers if (source_id, number) not in settled)
+    shared = list(
+        rows_for(connection, select(*records.c["id", "identity"]).where(has_namesake), records.c.id, change.record_ids)
+    )
+    numbers = {*change.former_names, *(row.identity for row in shared)}
+    examined = set(change.record_ids) - {row.id for row in shared}
     holders = defaultdict(list)
-    examined = []
-    for row in rows_for(connection, query, records.c.identity, unsettled):
-        examined.append(row.id)
+    query = select(*records.c["id", "identity", "control_number", "record_class"])
+    unsettled = (number for number in numbers if (source_id, number) not in settled)
+    for row in rows_for(
+        connection, query.where(records.c.source_id == source_id, _LIVE), records.c.identity, unsettled
+    ):
+        examined.add(row.id)
         if row.control_number:
             holders[row.identity].append(row)
     found = {}

@@ -5,8 +5,9 @@ from enum import StrEnum
 from quality.originals.imprints import Dating, same_publisher
 from quality.originals.names import same_makers
 from quality.originals.original import Original
+from quality.originals.periods import is_year
 from quality.originals.spelling import nested, stems
-from quality.originals.titles import Title, distinctness, same_volume, same_wording
+from quality.originals.titles import Title, distinctness, same_volume, same_wording, supplements
 
 
 class Reason(StrEnum):
@@ -25,6 +26,7 @@ class Reason(StrEnum):
 
 IDENTIFIERS = frozenset({Reason.NUMBER, Reason.ISBN})
 _WEIGHTS = {Reason.AUTHOR: 2, Reason.YEAR: 2, Reason.PLACE: 1, Reason.PUBLISHER: 1}
+_DECADE = 10
 _ENOUGH = 4
 """An author and a year are enough under any title. With less, the title must be distinctive."""
 
@@ -42,7 +44,7 @@ def match(one: Original, other: Original) -> frozenset[Reason]:
     if weight is not None:
         shared.add(Reason.TITLE)
     is_enough = (
-        Reason.NUMBER in shared
+        (Reason.NUMBER in shared and (weight is not None or _same_extent(one.title, other.title)))
         or (Reason.ISBN in shared and _may_share_isbn(one.title, other.title, weight))
         or (weight is not None and _described_alike(one, other, shared, weight))
     )
@@ -96,7 +98,7 @@ def _same_year(one: Dating | None, other: Dating | None) -> bool | None:
     if one.is_sure and other.is_sure:
         # 100$a has room for the first year of a span alone.
         return one.first == other.first and (one.last == other.last or one.first in (one.last, other.last))
-    if one == other:
+    if one == other and one.last - one.first <= _DECADE:
         return True
     return None if one.first <= other.last and other.first <= one.last else False
 
@@ -108,6 +110,8 @@ def _same_part(one: Original, other: Original) -> bool | None:
         return False
     if first.period and second.period and not _same_period(first, second):
         return False
+    if supplements(first) != supplements(second) and first.name == second.name:
+        return False
     if not nested(stems(first.volume_name), stems(second.volume_name)):
         return False
     if first.volume and second.volume:
@@ -117,9 +121,11 @@ def _same_part(one: Original, other: Original) -> bool | None:
 
 def _same_period(one: Title, other: Title) -> bool:
     """A numbered issue may be dated more or less fully. Without a number the date is all that tells it."""
-    if one.volume and other.volume:
-        return one.period <= other.period or other.period <= one.period
-    return one.period == other.period
+    if not (one.volume and other.volume):
+        return one.period == other.period
+    years, other_years = set(filter(is_year, one.period)), set(filter(is_year, other.period))
+    pairs = ((years, other_years), (one.period - years, other.period - other_years))
+    return all(first <= second or second <= first for first, second in pairs)
 
 
 def _title_weight(one: Original, other: Original) -> int | None:
@@ -131,10 +137,10 @@ def _title_weight(one: Original, other: Original) -> int | None:
         for name, other_name in _wordings(first, second):
             if same_wording(name, other_name):
                 return distinctness(name + first.volume_name * bool(second.volume_name))
-    # A volume with a name of its own is often catalogued under that name alone.
+    # A volume with a name of its own is often catalogued under that name alone. «Рассказы» will not do.
     for part, alone in ((first, second), (second, first)):
         if part.volume_name and not alone.volume and same_wording(part.volume_name, alone.name):
-            return distinctness(alone.name) if part.period == alone.period else None
+            return (distinctness(alone.name) or None) if part.period == alone.period else None
     if first.volume_name and same_wording(first.volume_name, second.volume_name):
         return distinctness(first.volume_name) if nested(stems(first.name), stems(second.name)) else None
     return None

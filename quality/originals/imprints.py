@@ -4,8 +4,6 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from stdnum import isbn
-
 from quality.originals.spelling import plain, same_stem, stem, stems, words
 
 
@@ -47,7 +45,7 @@ _YEAR = re.compile(r"(?<!\d)(1\d|20)(\d\d|\d(?!\d)|(?=[-?_# ]{2}|$))(?!\d)")
 _BOUND = re.compile(r"между|позднее|ранее|после|\bдо\b|\bок\b|около|или|-[ех]\b", re.IGNORECASE)
 _CORRECTED = re.compile(r".*(?:т\. ?е\.|i\. ?e\.)")
 _SLACK_YEARS = 5
-_ISBN = re.compile(r"\d[\d\s‐‑–—-]{8,20}[\dXx]")
+_ISBN = re.compile(r"\d[\d\s‐‑–—-]{8,20}[\dXxХх]")
 
 
 class Dating(NamedTuple):
@@ -83,7 +81,7 @@ def parse_date(text: str) -> Dating | None:
     found = _YEAR.findall(text)
     if not found:
         folded = words(text)
-        centuries = [int(word) for word in folded if word.isdigit() and 9 < int(word[:3]) < 22 and "в" in folded]
+        centuries = [int(word) for word in folded if word.isdecimal() and 9 < int(word[:3]) < 22 and "в" in folded]
         return Dating(min(centuries) * 100 - 100, max(centuries) * 100, False) if centuries else None
     first = int("".join(found[0]).ljust(4, "0"))
     last = max(first, int("".join(found[-1]).ljust(4, "9")))
@@ -100,15 +98,14 @@ def parse_date(text: str) -> Dating | None:
 def parse_edition(text: str) -> str:
     """An edition's number, or else the outline of its statement. Empty for the first edition."""
     folded = words(text)
-    if number := next((word for word in folded if word.isdigit()), None):
+    if number := next((word for word in folded if word.isdecimal()), None):
         return "" if number == "1" else number
     outline = {word[:3] for word in stems(folded)}
     return "" if "эле" in outline else " ".join(sorted(outline - {"изд"}))
 
 
 def parse_isbns(text: str) -> frozenset[str]:
-    """The valid ISBNs, all with 13 digits."""
-    typed = (re.sub(r"[^\dX]", "", found.upper()) for found in _ISBN.findall(text.replace("Х", "X").replace("х", "X")))
-    return frozenset(
-        isbn.compact(number, convert=True) for number in typed if isbn.is_valid(number) and int(number[:9])
-    )
+    """The first twelve digits of each ISBN-13. Books are printed with wrong check digits, and are known by them."""
+    typed = (re.sub(r"[\s‐‑–—-]", "", found) for found in _ISBN.findall(text))
+    numbers = ("978" + number[:9] if len(number) == 10 else number[:12] for number in typed if len(number) in (10, 13))
+    return frozenset(number for number in numbers if number.startswith(("978", "979")) and int(number[4:]))

@@ -4,15 +4,17 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from quality.originals.spelling import Words, nested, plain, stem, stems, words
+from quality.originals.spelling import Words, covers, plain, stem, stems, words
 
 _NAME_WORD = re.compile(r"[^\W\d_]+(?:[-'’][^\W\d_]+)*\d*\.?")
 _BETWEEN_NAMES = re.compile(r",| и | and | & ")
 _OTHERS = re.compile(r"\bи др\b\.?|\bet al\b\.?|\([^)]*\)")
-_PATRONYMIC = re.compile(r"(?:вич|вна|ична|ьич)$")
+_PATRONYMIC = re.compile(r"(?:вич|вна|ична|ьич)ъ?\.?$")
 _HELPED = re.compile(r"\b(?:ред|сост|пер\b|перев|предисл|подгот|изд|собр|ил\b|рис\b)")
 # After these a name stands in another case: «сочинение А. Пушкина», «составлено Н. Ивановым».
-_GOVERNS = re.compile(r"\b(?:соч|под\b|сост\.|составлен|собран|труд|изд|пер\.|перевод|стих|роман|повесть)")
+_GOVERNS = re.compile(
+    r"\b(?:соч|под\b|сост\.|составлен|собран|труд|изд|пер\.|перевод|стих|роман|повест|очерк|доклад|речь)"
+)
 _CASE_ENDING = re.compile(r"(?<=\w{3})(?:ым|им|ом|ем)$")
 _TITLES_OF_PEOPLE = stems(
     words(
@@ -21,11 +23,15 @@ _TITLES_OF_PEOPLE = stems(
         "епископ профессор проф академик акад доктор д-р инженер инж полковник генерал"
     )
 )
+_PUBLISHED_BY = stems(words("издание изд издан издано составлено сост"))
+_SUBDIVISION = re.compile(r"(?<=[аеийоыьъя])\. (?=[А-ЯЁ])")
 _BODY = re.compile(
     r"\b(?:обществ|комитет|ком\.|управ[аыл]|упр\.|земств|министерств|академи[яи]|институт|университет|библиотек"
-    r"|музе[ий]|отдел|комисси|совет\b|собрани|департамент|бюро|архив|гимнази|училищ|банк\b|завод\b|дума|губ\b"
-    r"|ссср|рсфср|россия)"
+    r"|музе[ий]|отдел|комиси|совет\b|собрани|департамент|бюро|архив|гимнази|училищ|банк\b|завод\b|дума|губ\b"
+    r"|сср|рсфср|росия)"
 )
+# Initials that folding takes for numerals and abbreviations.
+_INITIALS = {"1": "и", "5": "v", "10": "х", "уезд": "у"}
 _LONGEST_NAME = 3
 
 
@@ -42,6 +48,8 @@ class Makers(NamedTuple):
 
     people: tuple[Person, ...] = ()
     body: frozenset[str] = frozenset()
+    parent_body: frozenset[str] = frozenset()
+    """The body without its subdivisions."""
     are_helpers: bool = False
     """Whether the people only compiled, edited or translated."""
 
@@ -49,23 +57,21 @@ class Makers(NamedTuple):
 @lru_cache(maxsize=4096)
 def parse_makers(headings: str, body: str, responsibility: str) -> Makers:
     """The makers by their headings, or else by the statement of responsibility."""
-    body_stems = stems(words(body))
     if people := tuple(person for heading in headings.split(" ; ") if (person := _from_heading(heading))):
-        return Makers(people, body_stems)
+        return Makers(people, *_body(body))
     text = _OTHERS.sub("", plain(responsibility).partition(";")[0])
     folded = " ".join(words(text))
     has_initials = re.search(r"\b[А-ЯЁA-ZѲІ]\.(?!-П)", text) and not re.search(r"\bим(?:\.|ени)", text)
-    if _BODY.search(folded) and not has_initials:
-        return Makers((), body_stems or stems(folded.split()))
-    people = _from_statement(text, may_be_inflected=bool(_GOVERNS.search(folded)))
+    if has_initials or not _BODY.search(folded):
+        people = _from_statement(text, may_be_inflected=bool(_GOVERNS.search(folded)))
     if not people:
-        return Makers((), body_stems or stems(folded.split()))
-    return Makers(people, body_stems, bool(_HELPED.search(folded)))
+        return Makers((), *_body(body or text))
+    return Makers(people, *_body(body), are_helpers=bool(_HELPED.search(folded)))
 
 
 def same_makers(one: Makers, other: Makers) -> bool | None:
     """Whether they are the same, or `None` if the records do not name them in ways that can be compared."""
-    same_body = nested(one.body, other.body) if one.body and other.body else None
+    same_body = _same_body(one, other)
     if not (one.people and other.people):
         return same_body
     fewer, more = sorted((one.people, other.people), key=len)
@@ -73,6 +79,11 @@ def same_makers(one: Makers, other: Makers) -> bool | None:
         return True
     # One record may name the author and the other only the editor.
     return same_body if one.are_helpers != other.are_helpers else False
+
+
+def _body(name: str) -> tuple[frozenset[str], frozenset[str]]:
+    parent = _SUBDIVISION.split(name)[0]
+    return stems(words(name)) - _PUBLISHED_BY, stems(words(parent)) - _PUBLISHED_BY
 
 
 def _from_heading(heading: str) -> Person | None:
@@ -108,7 +119,7 @@ def _person(names: list[str], may_be_inflected: bool) -> Person | None:
     full = [name for name in names if not _is_initial(name)]
     if not full or len(full) > _LONGEST_NAME:
         return None
-    is_inverted = len(full) == _LONGEST_NAME and _PATRONYMIC.search(_folded(full[-1])[-1])
+    is_inverted = len(full) == _LONGEST_NAME and _PATRONYMIC.search(full[-1])
     surname = full[0] if is_inverted else full[-1]
     return Person(_folded(surname), _given(" ".join(name for name in names if name is not surname)), may_be_inflected)
 
@@ -118,7 +129,7 @@ def _is_initial(word: str) -> bool:
 
 
 def _are_given_names(names: list[str]) -> bool:
-    return all(map(_is_initial, names)) or bool(_PATRONYMIC.search(names[-1].rstrip("ъ.")))
+    return all(map(_is_initial, names)) or bool(_PATRONYMIC.search(names[-1]))
 
 
 def _folded(text: str) -> Words:
@@ -126,11 +137,16 @@ def _folded(text: str) -> Words:
 
 
 def _given(text: str) -> Words:
-    # The initials «І.» and «Х.» are not numerals.
-    letters = {"1": "и", "10": "х"}
-    return tuple(
-        letters.get(word, word) for word in _folded(re.sub(r"\(.*|,.*", "", text)) if len(word) < 3 or word.isalpha()
-    )
+    names = _folded(re.sub(r"[(,].*", "", text))
+    return tuple(_INITIALS.get(name, name) for name in names if name in _INITIALS or name.isalpha())
+
+
+def _same_body(one: Makers, other: Makers) -> bool | None:
+    """One record may leave out a subdivision. Any other word more makes another body."""
+    if not (one.body and other.body):
+        return None
+    pairs = ((one.body, other.body), (one.parent_body, other.body), (one.body, other.parent_body))
+    return any(covers(first, second) and covers(second, first) for first, second in pairs)
 
 
 def _same_person(one: Person, other: Person) -> bool:

@@ -97,10 +97,11 @@ def _whole_title(statement: Statement) -> Title:
     title = parse_title(statement.title)
     if statement.own_title and not title.volume:
         own = parse_title(statement.own_title)
-        if own.volume or (own.period and not title.period):
+        is_its_part = statement.set_title or nested(stems(own.name), stems(title.name))
+        if is_its_part and (own.volume or (own.period and not title.period)):
             title = title._replace(volume=own.volume, volume_name=own.volume_name, period=title.period or own.period)
     if not (statement.set_title or statement.set_volume):
-        return title
+        return title if title.name else title._replace(name=title.volume_name, volume_name=())
     whole, part = parse_title(statement.set_title), parse_volume(statement.set_volume)
     volume = _fuller(title.volume, whole.volume + part.volume)
     period = title.period or part.period

@@ -34,6 +34,8 @@ _SURE_ENDING = {"его": "ого", "ие": "ия"}
 _UNSEEN = re.compile("[\\[\\]\u0088\u0089\u0098\u009c\u00ad\u0300-\u036f]")
 _TOKEN = re.compile(r"\d+(?:-?(?:[ыоиіая]?[йеяхм]|[аоея]?го|[мт]и)ъ?\b)?|[^\W\d_]+\.?|№")
 _ENDING = re.compile(r"(?<=\w{3})(?:ого|ому|[ыи]ми|[ая]ми|[аеиоуыя][аеимхюя]|[аеиоуыьюя])$")
+# «Коммиссія» and «оффиціальный» lost a letter when the spelling changed, and typists lose others.
+_DOUBLED = re.compile(r"([бвгдзклмнпрстф])\1")
 _VOWELS = "аеиоуыьэюя"
 _USUAL_ABBREVIATIONS = {
     form: short
@@ -43,11 +45,12 @@ _USUAL_ABBREVIATIONS = {
         "с": "санкт",
         "губ": "губерния губернии губерниях",
         "обл": "область области",
-        "у": "уезд уезда уезде",
-        "св": "святои святого святая святых",
+        "уезд": "у уезда уезде",
+        "свят": "св святои святого святая святых",
         "имп": "император императора императрицы императорскии императорского императорскои императорская",
         "им": "имени",
-        "сб": "сборник",
+        "соч": "сочинения сочинении",
+        "сборник": "сб",
         "с петербург": "спб санктпетербург",
     }.items()
     for form in (short, *forms.split())
@@ -89,7 +92,7 @@ def plain(text: str) -> str:
 
 def words(text: str) -> Words:
     """The words of `text`, blind to case, punctuation, «ё», old spelling, look-alikes and the way numbers are put."""
-    text = plain(text).lower().rstrip(". ")
+    text = plain(text).lower()
     if "-" in text:
         text = _CONTRACTION.sub(lambda found: _CONTRACTIONS[found[1]], text)
     return tuple(" ".join(map(_fold, _TOKEN.findall(text))).split())
@@ -97,7 +100,7 @@ def words(text: str) -> Words:
 
 def stems(folded: Sequence[str]) -> frozenset[str]:
     """The numbers, and the longer words without their endings."""
-    return frozenset(stem(word) for word in folded if len(word.rstrip(".")) >= _SHORTEST_STEM or word.isdigit())
+    return frozenset(stem(word) for word in folded if len(word.rstrip(".")) >= _SHORTEST_STEM or word.isdecimal())
 
 
 @lru_cache(maxsize=20_000)
@@ -118,12 +121,12 @@ def nested(one: frozenset[str], other: frozenset[str]) -> bool:
 
 def same_stem(one: str, other: str) -> bool:
     """Whether two stems are equal, or one is the other cut short."""
-    return one == other or (not one.isdigit() and (one.startswith(other) or other.startswith(one)))
+    return one == other or (not one.isdecimal() and (one.startswith(other) or other.startswith(one)))
 
 
 @lru_cache(maxsize=50_000)
 def _fold(token: str) -> str:
-    if token[0].isdigit():
+    if token[0].isdecimal():
         return token.partition("-")[0].rstrip("аегийімотхъыя").lstrip("0") or "0"
     if token == "№":
         return token
@@ -133,5 +136,6 @@ def _fold(token: str) -> str:
     word = _UNCERTAIN_ENDING.sub(lambda found: _SURE_ENDING[found[0]], word)
     if known := number_of(bare, word) or _USUAL_ABBREVIATIONS.get(word):
         return known
+    word = _DOUBLED.sub(r"\1", word)
     may_be_cut = token != bare and len(word) >= _SHORTEST_STEM and word[-1] not in _VOWELS and bare[-1] != "ъ"
     return word + "." if may_be_cut else word

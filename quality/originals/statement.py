@@ -132,12 +132,14 @@ def _original_imprint(record: RecordView, original: RecordView) -> tuple[str, st
         return place, publisher, date
     coded = record.first("100", "a") or ""
     copied, published = coded[9:13].strip(" #|"), coded[13:17].strip(" #|")
-    if not published[:2].isdigit() or published == "9999" or (_is_old(copied) and copied < published):
+    if not published[:2].isdecimal() or published == "9999" or (_is_old(copied) and copied < published):
         published = copied if _is_old(copied) else ""
     own = _imprint(record)
     if not ("210" in record and (_is_old(own[2]) or (published and published != copied and published in own[2]))):
         noted = _IMPRINT_IN_NOTE.search(_first(record, "324", "a"))
         own = (noted[1], (noted[2] or "").strip(), noted[3]) if noted else ("", "", "")
+    if (date or published) and (year := _YEAR.search(own[2])) and year[0] not in (date or published):
+        own = ("", "", "")
     return place or own[0], publisher or own[1], date or published or own[2]
 
 

@@ -1,12 +1,14 @@
 """Takes a title apart: what the work is called, which volume it is, and which years it covers."""
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from rapidfuzz.distance import OSA
 
-from quality.originals.spelling import Words, plain, stem, stems, words
+from quality.originals.periods import bare_period, is_month, is_year, take_stated_period
+from quality.originals.spelling import Words, plain, stems, words
 
 _UNITS = {
     form: unit
@@ -24,25 +26,24 @@ _UNITS = {
     }.items()
     for form in words(forms)
 }
-_MONTHS = "янв фев мар апр ма[ия] июн июл авг сен окт ноя дек"
-_MONTH = re.compile(rf"(?:{'|'.join(f'({name})' for name in _MONTHS.split())})(?:[врейлтяубсь]*[аья]?|аб\w+|ал\w)\.?")
-_NUMBERS = r"\d+(?: (?:и )?\d+)*"
+_BEFORE_NUMBERS = {*_UNITS, "изд"}
 _UNIT = rf"(?:{'|'.join(_UNITS)})\.?"
-_YEAR = r"(?:1[5-9]|20)\d\d"
-# All of these are sought in folded words with blanks between them.
-_EXTENT = re.compile(rf"(?:^| )во? (?:\d+|двух|трех|четырех|пяти) (?:{_UNIT}|томах|частях|книгах|выпусках)(?= |$)")
-_EDITION = re.compile(r"(?:^| )(?:(\d{1,2}) изд(?:\.|ания)?|изд(?:\.|ания)? (\d{1,2}))(?= |$).*")
-_PERIOD = re.compile(
-    rf"(?:^| )(?:на|за) ((?:\S+ ){{0,3}}?{_YEAR}(?: (?:и )?\d+)*)(?: (?:учебныи|уч|високосныи))?(?: г)?(?= |$)"
+# These three are sought in folded words with blanks between them.
+_EXTENT = re.compile(
+    rf"(?:^| )(?:во?|на) (?:\d+|двух|трех|четырех|пяти) (?:{_UNIT}|томах|частях|книгах|выпусках|листах)(?= |$)"
 )
-_VOLUME = re.compile(rf"(?:^| )(?:({_UNIT}) ({_NUMBERS}(?: [аб]$)?)|(\d{{1,3}}) ({_UNIT})(?! \d))(?= |$)")
+_EDITION = re.compile(r"(?:^| )(?:(\d{1,2}) изд(?:\.|ания)?|изд(?:\.|ания)? (\d{1,2}))(?= |$)")
+_VOLUME = re.compile(
+    rf"(?:^| )(?!кни\w+ \d{{4}})(?:({_UNIT}) (\d+(?: (?:и )?\d+)*(?: [аб]$)?)|(\d{{1,3}}) ({_UNIT})$)(?= |$)"
+)
+_AFTER_FULL_STOP = re.compile(r"(?<=[.;]) |, (?=1[5-9]\d\d|20\d\d)")
 _MEDIUM = re.compile(r"\[\s*(?:текст|электронный ресурс|рукопись|ноты|карты|изоматериал)[^\]]*\]", re.IGNORECASE)
-_DATE = re.compile(_YEAR)
+_SUPPLEMENT = re.compile(r"прил(?:ож|$)|прибавл|дополнени|продолжени|окончани|атлас|указател|(?:не)?офиц")
 _GENRES = stems(
     words(
         "сочинения собрание полное избранное избранные произведения стихотворения стихи рассказы повести очерки сказки "
         "пьесы статьи письма воспоминания записки дневник труды материалы отчёт годовой устав протоколы журналы "
-        "доклады каталог известия альбом портрет фотография вид план карта без заглавия названия"
+        "собр доклады сборник каталог известия альбом портрет фотография вид план карта без заглавия названия"
     )
 )
 _SHORTEST_WITH_SLIP = 7
@@ -72,24 +73,27 @@ def parse_title(text: str) -> Title:
     volume: list[tuple[str, str]] = []
     period: list[str] = []
     edition = ""
-    for position, area in enumerate(_areas(text)):
-        folded = " ".join(words(area))
-        rest = ""
-        if not folded.replace(" ", "").isalpha():
-            folded, found_edition = _without_edition(_EXTENT.sub("", folded))
-            edition = edition or found_edition
-            period += [word for dates in _PERIOD.findall(folded) for word in _dates(dates.split())]
-            folded, found, rest = _split_at_volume(_PERIOD.sub("", folded))
-            folded = _without_last_numbers(area, folded, found, period)
-        else:
-            found = []
+    for position, (folded, is_subtitle) in enumerate(_segments(text)):
+        found, rest = [], ""
+        if _has_number(folded):
+            folded, found_edition = _take_edition(_EXTENT.sub("", folded))
+            folded, stated = take_stated_period(folded)
+            folded, found, rest = _split_at_volume(folded)
+            edition, period = edition or found_edition, period + stated
+            # A subtitle that is a span of years tells what the book is about, and is as optional as any other.
+            if (
+                position
+                and (dates := bare_period(folded.split()))
+                and (not is_subtitle or sum(map(is_year, dates)) < 2)
+            ):
+                folded, period = "", period + dates
+            elif position and folded.replace(" ", "").isdecimal() and not dates:
+                folded, found = "", [("", "-".join(folded.split())), *found]
         (name if position == 0 else volume_name if volume and not volume_name else subtitle).extend(folded.split())
         volume += found
         volume_name += rest.split()
-    if dates := _only_dates(volume_name):
+    if dates := bare_period(volume_name):
         period, volume_name = period + dates, []
-    if dates := _only_dates(subtitle):
-        period, subtitle = period + dates, []
     return Title(
         _closed(name), _closed(subtitle), tuple(dict.fromkeys(volume)), _closed(volume_name), frozenset(period), edition
     )
@@ -98,6 +102,13 @@ def parse_title(text: str) -> Title:
 def parse_volume(text: str) -> Title:
     """Take apart what stands for a volume alone, where a bare number is its number."""
     return parse_title(f". {text}") if text else Title()
+
+
+def supplements(title: Title) -> set[str]:
+    """The words that make this an appendix, an atlas or an index, and not the volume that it goes with."""
+    # «Приложение к отчёту губернатора» says what the book itself goes with.
+    leading = [word for part in (title.subtitle, title.volume_name) if part[1:2] != ("к",) for word in part[:2]]
+    return {found[0][:4] for word in leading if (found := _SUPPLEMENT.match(word.rstrip(".")))}
 
 
 def same_volume(one: Volume, other: Volume) -> bool:
@@ -118,7 +129,7 @@ def same_wording(one: Words, other: Words) -> bool:
 
 def outline(name: Words) -> str:
     """What all the titles with the same wording have in common."""
-    return " ".join([word if word.isdigit() else word[:3] for word in name])
+    return " ".join([word if word.isdecimal() else word[:3] for word in name])
 
 
 def distinctness(name: Words) -> int:
@@ -127,18 +138,53 @@ def distinctness(name: Words) -> int:
     return 0 if len(telling) < 2 or telling <= _GENRES else 1 if len(telling) == 2 else 2
 
 
-def _areas(text: str) -> list[str]:
+def _has_number(folded: str) -> bool:
+    return not folded.replace(" ", "").replace(".", "").isalpha()
+
+
+def _segments(text: str) -> Iterator[tuple[str, bool]]:
+    """The folded title, cut at colons and where a full stop sets a number or date apart; and which follow a colon."""
     if "[" in text:
-        text = _MEDIUM.sub("", text)
-    return plain(text).partition(" / ")[0].split(":")
+        text = plain(_MEDIUM.sub("", text))
+    for position, area in enumerate(text.partition(" / ")[0].split(":")):
+        segment, *sentences = (" ".join(words(sentence)) for sentence in _AFTER_FULL_STOP.split(area))
+        is_subtitle = position > 0
+        for sentence in sentences:
+            if _is_new_segment(segment, sentence):
+                yield segment, is_subtitle
+                segment, is_subtitle = sentence, False
+            else:
+                segment = f"{segment} {sentence}".strip()
+        yield segment, is_subtitle
 
 
-def _without_edition(folded: str) -> tuple[str, str]:
+def _is_new_segment(before: str, sentence: str) -> bool:
+    last = before.rpartition(" ")[2].rstrip(".")
+    first = sentence.partition(" ")[0]
+    if first.isdecimal() and last in _BEFORE_NUMBERS and not (last.startswith("кни") and is_year(first)):
+        return False
+    return _is_designation(sentence) or before.isdecimal() or _ends_in_volume(before)
+
+
+def _ends_in_volume(folded: str) -> bool:
+    return _has_number(folded) and any(found.end() == len(folded) for found in _VOLUME.finditer(folded))
+
+
+def _is_designation(sentence: str) -> bool:
+    """Whether a sentence opens with nothing but a date or a number, as 200$h may."""
+    if not sentence[:1].isdecimal():
+        return False
+    head = _VOLUME.split(sentence)[0].split()
+    return all(map(str.isdecimal, head)) or bool(bare_period(head))
+
+
+def _take_edition(folded: str) -> tuple[str, str]:
+    """The text without an edition statement, which runs to the end or to a volume's number, and that edition."""
     found = _EDITION.search(folded) if "изд" in folded else None
     if found is None:
         return folded, ""
-    volume = _VOLUME.search(found[0], found.end(1 if found[1] else 2) - found.start())
-    return folded[: found.start()] + (found[0][volume.start() :] if volume else ""), found[1] or found[2]
+    volume = _VOLUME.search(folded, found.end())
+    return folded[: found.start()] + (folded[volume.start() :] if volume else ""), found[1] or found[2]
 
 
 def _split_at_volume(folded: str) -> tuple[str, list[tuple[str, str]], str]:
@@ -146,61 +192,25 @@ def _split_at_volume(folded: str) -> tuple[str, list[tuple[str, str]], str]:
     matches = list(_VOLUME.finditer(folded))
     if not matches:
         return folded, [], ""
-    volume, years = [], []
+    volume, dates = [], []
     for found in matches:
         first, *further = (found[2] or found[3]).replace(" и ", " ").split()
-        # In «№ 5, 1901» and «№ 5 (12 января)» the number ends where the date begins.
-        is_dated = bool(further) and bool(_MONTH.fullmatch(folded[found.end() + 1 :].partition(" ")[0]))
-        years += [number for number in further if _DATE.fullmatch(number)] + further[-1:] * is_dated
-        numbers = [first, *(number for number in further[: len(further) - is_dated] if not _DATE.fullmatch(number))]
+        # In «№ 5 1901» and «№ 5 (12 января)» the number ends where the date begins.
+        day = [further.pop()] if further and is_month(folded[found.end() + 1 :].partition(" ")[0]) else []
+        dates += [*filter(is_year, further), *day]
+        numbers = [first, *(number for number in further if not is_year(number))]
         if len(numbers) == 2 and numbers[0] in ("20", "30", "40", "50") and len(numbers[1]) == 1:
             numbers = [numbers[0][0] + numbers[1]]  # «двадцать первый»
         volume.append((_UNITS[(found[1] or found[4]).rstrip(".")], "-".join(numbers)))
     start = matches[0].start()
-    return folded[:start], volume, " ".join([*years, _VOLUME.sub("", folded[start:])])
-
-
-def _without_last_numbers(area: str, folded: str, volume: list[tuple[str, str]], period: list[str]) -> str:
-    """Move a closing sentence that is only a date or a number, as 200$h may be, to the period or the volume."""
-    sentences = re.split(r"[.,;] (?=\d|[IVX]+\b)", area)
-    for start in range(1, len(sentences)):
-        tail = _split_at_volume(" ".join(words(" ".join(sentences[start:]))))[0]
-        if not tail or not folded.endswith(tail):
-            continue
-        if dates := _only_dates(tail.split()):
-            period += dates
-        elif tail.replace(" ", "").isdigit():
-            volume.insert(0, ("", tail.replace(" ", "-")))
-        else:
-            continue
-        return folded.removesuffix(tail)
-    return folded
-
-
-def _only_dates(folded: list[str]) -> list[str]:
-    """The dates in `folded`, if it is nothing else."""
-    if not any(_DATE.fullmatch(word) or _MONTH.fullmatch(word) for word in folded):
-        return []
-    dates = _dates(folded)
-    return dates if all(word.isdigit() or word.startswith("month") for word in dates) else []
-
-
-def _dates(folded: list[str]) -> list[str]:
-    """Years in full, as «1901/02» means them, days, and months in one form."""
-    dates: list[str] = []
-    for word, following in zip(folded, [*folded[1:], ""], strict=True):
-        if month := _MONTH.fullmatch(word):
-            dates.append(f"month{month.lastindex}")
-        elif word.isdigit() and len(word) < 3 and dates and _DATE.fullmatch(dates[-1]) and not _MONTH.match(following):
-            dates.append(dates[-1][:2] + word.zfill(2))
-        elif word not in ("г", "и", "за", "на", "от"):
-            dates.append(stem(word))
-    return dates
+    return folded[:start], volume, " ".join([*dates, _VOLUME.sub("", folded[start:])])
 
 
 def _closed(folded: list[str]) -> Words:
-    """The words, less a closing full stop, which marks no abbreviation."""
-    return (*folded[:-1], folded[-1].rstrip(".")) if folded else ()
+    """The words, less a closing full stop, which marks an abbreviation only among others."""
+    if not folded or any(word[-1] == "." for word in folded[:-1]):
+        return tuple(folded)
+    return (*folded[:-1], folded[-1].rstrip("."))
 
 
 def _same_word(one: str, other: str) -> bool:
@@ -213,7 +223,7 @@ def _is_slip(one: str, other: str) -> bool:
     one, other = one.rstrip("."), other.rstrip(".")
     return (
         min(len(one), len(other)) >= _SHORTEST_WITH_SLIP
-        and not one.isdigit()
+        and not one.isdecimal()
         and (one[:3], one[-2:]) == (other[:3], other[-2:])
         and OSA.distance(one, other) == 1
         and (len(one) != len(other) or sorted(one) == sorted(other))
