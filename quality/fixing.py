@@ -8,7 +8,7 @@ from quality.checker import Checker
 from quality.location import LEADER, parse_location
 from quality.marc.line import field_line
 from quality.marc.reading import Notation, RawRecord, Reading
-from quality.marc.record import RecordView
+from quality.marc.record import SUBFIELD_MARK, RecordView
 from quality.profile import load_profile
 from quality.rules.rule import Edit
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 class Change(NamedTuple):
     """One fix. `before` and `after` are the whole field in line notation, or `None` where there is no field.
 
-    They are equal if the field was only moved, or if only a literal `#` became a blank.
+    They are equal if the field was only moved.
     """
 
     rule: str
@@ -77,7 +77,7 @@ def _steps(reading: Reading, checker: Checker) -> list[_Step]:
     return [
         _Step(rule.name, fault.location, parse_location(fault.location).tag, fault.occurrence, fault.fix)
         for rule, fault in checker.faults(reading)
-        if rule.fixable and fault.fix
+        if fault.fix
     ]
 
 
@@ -100,12 +100,20 @@ def _apply(record: RecordView, steps: Iterable[_Step]) -> tuple[RecordView, list
     for rule, location, tag, occurrence, edit in steps:
         places = [index for index, entry in enumerate(entries) if entry[0] == tag]
         if occurrence < len(places):
-            before = field_line(*entries.pop(places[occurrence]))
+            before = entries.pop(places[occurrence])[1]
             place = places[0 if edit.move_first else occurrence]
         else:
             before = None
             place = next((index for index, entry in enumerate(entries) if index and entry[0] > tag), len(entries))
         if edit.text is not None:
             entries.insert(place, (tag, edit.text))
-        changes.append(Change(rule, location, before, None if edit.text is None else field_line(tag, edit.text)))
+        changes.append(Change(rule, location, *_as_lines(tag, before, edit.text)))
     return RecordView(entries[0][1], entries[1:]), changes
+
+
+def _as_lines(tag: str, before: str | None, after: str | None) -> list[str | None]:
+    lines = [None if text is None else field_line(tag, text) for text in (before, after)]
+    if before and after and before != after and lines[0] == lines[1]:
+        # Line notation writes a blank as `#`, which would hide that a typed `#` has become one.
+        return [f"{tag} {text.replace(SUBFIELD_MARK, '$')}" for text in (before, after)]
+    return lines

@@ -64,7 +64,7 @@ def _as_xml(text: str, record: RecordView) -> str:
     """The new fields inside the old `record` element, so that its namespace and prefix are those of its neighbours."""
     fragment = xml_fragment(record)
     old = _FIELDS.search(text)
-    if old is None:  # Ruslan's dialect, which is read and never written.
+    if old is None or "<field " in text:  # Ruslan's dialect, which is read and never written.
         return fragment
     prefix, opening = old[1], text[: old.start()]
     line_break = re.search(r"(?:\r?\n[ \t]*)?\Z", opening[-200:])

@@ -1,5 +1,6 @@
 """`svod fix`: a copy of a file with the certain suggestions applied."""
 
+import os
 import shutil
 import sys
 from collections import Counter
@@ -60,9 +61,14 @@ def fix(
         _show(outcome)
 
     fixer = FileFixer(Checker(load_profile(profile)), encoding, report, tell)
-    with _seekable(file) as source, output_stream(output, file) as target:
+    with _seekable(file) as source, output_stream(output, output if _reads(source, output) else file) as target:
         fixer.fix(source, str(file), target, output.name)
     print(_SUMMARY(output=output, **totals))
+
+
+def _reads(source: BinaryIO, path: Path) -> bool:
+    """Standard input may be redirected from the very file that is to be written."""
+    return path.exists() and os.path.samestat(os.fstat(source.fileno()), path.stat())
 
 
 @contextmanager

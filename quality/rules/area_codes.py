@@ -28,10 +28,11 @@ _QUALIFICATIONS = re.compile("[abcx |][abx |][23x |][a-e |]{3}")
     ),
     why=Text(
         "Searches use the codes, and readers see the terms. 203 may leave out some of what 181 and 182 say, but may "
-        "add nothing. A qualification that is coded only for another content form draws advice.",
+        "add nothing. A qualification draws only advice if its 181 has no $b, or if it is coded for another "
+        "content form.",
         "Поиск идёт по кодам, а читатель видит термины. В поле 203 можно опустить часть того, что закодировано в 181 "
-        "и 182, но нельзя ничего добавить. Если характеристика закодирована только для другого вида содержания, "
-        "даётся совет.",
+        "и 182, но нельзя ничего добавить. Если в поле 181 нет $b или характеристика закодирована для другого "
+        "вида содержания, даётся только совет.",
     ),
     wrong="182 #0$an\n203 ##$aТекст$cмикроформа",
     right="182 #0$ac\n203 ##$aТекст$cмикроформа",
@@ -85,8 +86,8 @@ def _uncoded_qualification(term: Term, meaning: Meaning, coded: list[tuple[str, 
     own = [qualifications for content, qualifications in coded if content == term.content.code]
     if not own or any(_holds(meaning, qualifications) for qualifications in own):
         return None
-    elsewhere = any(_holds(meaning, qualifications) for _, qualifications in coded)
-    return Fault("203$b", {"found": term.text, "source": "181$b"}, severity=Severity.ADVICE if elsewhere else None)
+    mild = not any(own) or any(_holds(meaning, qualifications) for _, qualifications in coded)
+    return Fault("203$b", {"found": term.text, "source": "181$b"}, severity=Severity.ADVICE if mild else None)
 
 
 def _holds(meaning: Meaning, qualifications: list[str]) -> bool:

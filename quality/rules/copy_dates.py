@@ -164,9 +164,17 @@ def copy_older_than_original(facts: Facts) -> Iterator[Fault]:
     needs=("100",),
 )
 def copy_date_disagrees(facts: Facts) -> Iterator[Fault]:
+    if not facts.is_copy or _repeats_the_description(facts):
+        return
     # A disc that is dated in some other way has no year of the original in Date 2.
     as_copy = facts.is_remote or facts.coded("100")[8:9] == "e"
-    for date in _dates(facts)[: 2 if as_copy else 1] if facts.is_copy else ():
+    for date in _dates(facts)[: 2 if as_copy else 1]:
         if date.disagrees() and not _is_out_of_order(facts):
             values = {"found": date.code, "source": date.source}
             yield Fault(date.location, values, date.suggestion)
+
+
+def _repeats_the_description(facts: Facts) -> bool:
+    """Nearly every copy has the very same years in both places, which is much quicker to see than to parse."""
+    general = facts.coded("100")
+    return facts.record.first("210", "h") == general[9:13] and general[13:17] in original_values(facts, "210", "d")

@@ -20,7 +20,7 @@ _ROLES = (
     (re.compile(r"\bчита(?:ет|ют|л|ла|ли)\b|\bчит\.|\bчтец", re.IGNORECASE), "550"),
 )
 # Roles, then names, up to a semicolon or to a comma that another role with its own names follows.
-_STATEMENT = re.compile(r"[^;А-ЯЁA-Z]*(?:[^;,]|,(?!\s*[а-яё][^;А-ЯЁA-Z]{0,80}[А-ЯЁA-Z]))*")
+_STATEMENT = re.compile(r"[^;А-ЯЁA-Z]*(?:[^;,]|,(?!\s*(?!засл|нар|арт)[а-яё][^;А-ЯЁA-Z]{0,80}[А-ЯЁA-Z]))*")
 
 
 @rule(
@@ -134,4 +134,5 @@ def relator_code_vague(facts: Facts) -> Iterator[Fault]:
 def _statements_naming(facts: Facts, surname: str) -> list[str]:
     name = re.compile(rf"\b{re.escape(surname.lower().replace('ё', 'е'))}\b")
     said = " ; ".join(facts.record.values("200", "f") + facts.record.values("200", "g"))
+    said = re.sub(r"\b(?:Авт|Чит)", lambda role: role[0].lower(), said)  # A capital would be taken for a name.
     return [part for part in _STATEMENT.findall(said) if name.search(part.lower().replace("ё", "е"))]

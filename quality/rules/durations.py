@@ -20,8 +20,11 @@ _IN_PARTS = re.compile(r"\b(?:в|из)\s+\d+\s*ч\b")
 _EACH = re.compile(r"\bпо\s+\d|кажд|\beach")
 _ROUGHLY = re.compile(r"\bок\b|около|более|свыше|\bca\b|~")
 _CARRIERS = re.compile(r"\W*(\d{1,3})\s")
-_ABOUT_TIME = re.compile(r"продолж|длит|время|звучан|хронометраж|duration|running time|^\W*\d+\s*(?:мин|ч\S*\s*\d)")
-_ABOUT_SOMETHING_ELSE = re.compile(r"оригинал|\bдоп(?:\.|олн)|бонус|фрагмент")
+_ABOUT_TIME = re.compile(
+    r"продолж|длит|время|звучан|хронометраж|duration|running time"
+    r"|^\W*\d+\s*(?:мин|ч\S*\s*\d)|\d\s*мин\w{0,3}[\s.]*$"
+)
+_ABOUT_SOMETHING_ELSE = re.compile(r"оригинал|\bдоп(?:\.|олн)|бонус|фрагмент|прилож|интервью")
 
 _MINUTE = 60
 _HOUR = 60 * _MINUTE

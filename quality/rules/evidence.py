@@ -37,6 +37,8 @@ class Medium(NamedTuple):
     dvd: bool = False
 
 
+_SUBFIELD_START = re.compile("\x1f.")
+_FIGURES = re.compile(r"\d[\d.,]*")
 _DATA_WORDS = [(kind, re.compile(kind.value)) for kind in Data if kind is not Data.UNSPECIFIED]
 _ANY_DATA = re.compile(Data.UNSPECIFIED.value)
 _AND = re.compile(r"(?:\bи\b|\band\b|[,;+])(?![^(]{0,200}\))")
@@ -53,12 +55,17 @@ _TIMED = re.compile(r"мин|\bсек")
 _SPOKEN = re.compile(r"чита[ею]т|\bчит\.|чтец|аудио-?(?:кн|спект|курс)|радио(?:спект|постан)|говорящ", re.IGNORECASE)
 _MUSICAL = re.compile(r"музык|\bмуз\.|песн|романс|симфон|оркестр|концерт|ансамбл|\bхор\b", re.IGNORECASE)
 _SITE_NOTE = re.compile(
-    r"\bпосл(?:\.|едн\w*\.?)\s*(?:корр|обновл)|переменн\w*\.?\s*длин"
+    r"\bпосл(?:\.|едн\w*\.?)\s*(?:корр|обновл)|\bпеременн\w*\.?\s*длин"
     r"|(?:постоянно|регулярно|периодически|ежедневно)\s+(?:обновля|пополня)|обновляется\s+(?:еже|постоянно|регулярно)",
     re.IGNORECASE,
 )
 _SITE_TITLE = re.compile(r"\W*(?:офиц\w*\.?\s*)?(?:(?:веб|web|интернет)-?)?(?:сайт|портал)\b", re.IGNORECASE)
 _JOURNAL = re.compile(r"\bжурн(?:\.|ал\b)", re.IGNORECASE)
+
+
+def wording_in(facts: Facts, *tags: str) -> str:
+    """Those fields as running text, with no subfield code stuck to the start of a word."""
+    return _SUBFIELD_START.sub(" ", "\n".join([text for tag in tags for text in facts.record.by_tag.get(tag, ())]))
 
 
 @evidence
@@ -87,7 +94,7 @@ def data_named(statement: str) -> frozenset[Data]:
 def kinds_of_data(facts: Facts) -> frozenset[Data]:
     """The kinds of data that all of the record's 230 name."""
     # With the figures of the extent gone, a library's records say the same few things.
-    return data_named(re.sub(r"\d+", "", " ; ".join(facts.record.values("230", "a"))))
+    return data_named(_FIGURES.sub("", " ; ".join(facts.record.values("230", "a"))))
 
 
 def original_values(facts: Facts, tag: str, code: str) -> list[str]:
@@ -125,7 +132,7 @@ def _original_has_pages(facts: Facts) -> bool:
 
 
 def _sound_types(facts: Facts) -> str:
-    words = " ".join(text for tag, text in facts.record.entries if tag in {"200", "230", "608"})
+    words = wording_in(facts, "200", "230", "608")
     if facts.coded("125", "b").strip(" |xu") or _SPOKEN.search(words):
         return "i"
     return "j" if "d" in facts.coded("139")[2:4] or "128" in facts.record or _MUSICAL.search(words) else "ij"
@@ -187,5 +194,5 @@ def is_web_site(facts: Facts) -> bool:
         facts.coded("135")[:1] == "j"
         or facts.coded("139")[1:2] == "c"
         or any(map(_SITE_TITLE.match, about))
-        or any(_SITE_NOTE.search(note) for tag in ("300", "326") for note in record.by_tag.get(tag, ()))
+        or bool(_SITE_NOTE.search(wording_in(facts, "300", "326")))
     ) and not ("207" in record or any(map(_JOURNAL.search, about + record.values("230", "a"))))

@@ -14,7 +14,7 @@ from quality.verdict import Severity
 FAMILY = description.FAMILY
 
 _NUMBER_NOTE = re.compile(
-    r"(?:прокат\w*\.?\s*(?:удост|уд\b|свид)|удостоверение\s+на\s+прокат|\bп/у\b|\bпу\s*№"
+    r"(?:\bпрокат\w*\.?\s*(?:удост|уд\b|свид)|удостоверение\s+на\s+прокат|\bп/у\b|\bпу\s*№"
     r"|\bизд(?:\.|ательский)\s*(?:№|N\b|номер)|(?:номер|№)\s*издател)\D{0,40}\d",
     re.IGNORECASE,
 )
@@ -83,8 +83,8 @@ def number_in_general_note(facts: Facts) -> Iterator[Fault]:
 
 
 @lru_cache(maxsize=1024)
-def _gives_number(note: str) -> bool:
-    return bool(_NUMBER_NOTE.search(note))
+def _gives_number(text: str) -> bool:
+    return bool(_NUMBER_NOTE.search(first_value(text, "a") or ""))
 
 
 @rule(

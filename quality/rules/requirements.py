@@ -8,20 +8,21 @@ from quality.rules.facts import Facts, evidence
 
 _URL = re.compile(r"://[^\s\x1f]*")
 _COLOUR_DEPTH = re.compile(
-    r"""(?:high|hi|true)[\s-]?colou?r | глубин\w*\s+цвет | цветопередач | цветов\w+\s+(?:палитр|разреш|глубин)
+    r"""(?:high|hi|true)[\s-]?colou?r | \bглубин\w*\s+цвет | цветопередач | \bцветов\w+\s+(?:палитр|разреш|глубин)
     | \d[\s-]*(?:(?:тыс|млн|[kк]|бит|bit|разр)\w*\.?\s*)?(?:цв\b|цвет(?:а|ов)?\b|colou?r)
-    | цвет\w*[\s:(-]*(?:не\s+менее\s+)?\d+[\s-]*(?:бит|bit)
+    | \bцвет\w*[\s:(-]*(?:не\s+менее\s+)?\d+[\s-]*(?:бит|bit)
     | \d{3}\s*[xх×*]\s*\d{3,4}\s*(?:[xх×*]\s*(?:8|16|24|32|256)\b | [xх×*,(]?\s*(?:8|16|24|32)[\s-]*(?:бит|bit|bpp))""",
     re.IGNORECASE | re.VERBOSE,
 )
 _SOUND_EQUIPMENT = re.compile(
-    r"(?:\bзв\b|звук\w*|аудио|саунд)\.?[\s-]*(?:стерео)?(?:карт|плат|адаптер|устройств|систем)"
-    r"|sound[\s-]*(?:card|blaster)|колонк|\bдинамик(?:и|ов|ами)?\b|наушник|акуст\w*\.?\s*систем|speakers",
+    r"(?:\bзв\b|\bзвук\w*|аудио|саунд)\.?[\s-]*(?:стерео)?(?:карт|плат|адаптер|устройств|систем)"
+    r"|sound[\s-]*(?:card|blaster)|колонк|\bдинамик(?:и|ов|ами)?\b|наушник|\bакуст\w*\.?\s*систем|speakers",
     re.IGNORECASE,
 )
 _MOBILE = re.compile(
     r"android|андроид|\bios\b|iphone|ipad|\bpalm|pocket\s*pc|symbian|j2me|\bкпк\b|смартфон|коммуникатор"
-    r"|windows\s*(?:mobile|phone|ce)\b|мобильн\w*\.?\s*(?:тел|устр)|(?<!по )(?<!ые )\bтелефон(?:ы|а|ов)?\b(?!\W*[+\d])",
+    r"|windows\s*(?:mobile|phone|ce)\b|\bмобильн\w*\.?\s*(?:тел|устр)"
+    r"|(?<!по )(?<!ые )\bтелефон(?:ы|а|ов)?\b(?!\W*[+\d])",
     re.IGNORECASE,
 )
 _COMPUTER = re.compile(r"\b(?:ibm|pc|пк|пэвм|pentium)\b|(?<!карманный )компьютер", re.IGNORECASE)

@@ -13,6 +13,7 @@ from quality.rules.evidence import (
     kinds_of_data,
     medium,
     resource_codes,
+    wording_in,
 )
 from quality.rules.facts import CARRIER_CODES, Facts
 from quality.rules.requirements import requirements
@@ -21,7 +22,8 @@ from quality.verdict import Severity
 
 FAMILY = Family(42, Text("Coded data of the resource (135)", "Кодированные данные ресурса (135)"))
 
-_INDEX = re.compile(r"библиогр\w*\.?[\s-]*указ|указ(?:\.|атель)\s*лит(?:\.|ературы)", re.IGNORECASE)
+_INDEX = re.compile(r"\b(?:био-?)?библиогр\w*\.?[\s-]*указ|указ(?:\.|атель)\s*лит(?:\.|ературы)", re.IGNORECASE)
+_WITH_INDEX = re.compile(r"\bс\s+(?:прил\w*\.?\s*)?(?:био)?(?:библиогр|указ)", re.IGNORECASE)
 _IN_COLOUR = re.compile(r"(?<!без )\bцв(?:етн\w*|ет)?\b|(?:много|полно)цв|\bcol\b", re.IGNORECASE)
 _WITH_SOUND = re.compile(r"\bзв\b|\bзвук|\bsd\b", re.IGNORECASE)
 _SILENT = re.compile(r"\bбез\s*зв|\bнемой\b", re.IGNORECASE)
@@ -79,13 +81,13 @@ def _closer_kind(facts: Facts) -> str | None:
 )
 def bibliography_coded_as_text(facts: Facts) -> Iterator[Fault]:
     title = facts.record.control("200") or ""
-    if ("каз" in title or "КАЗ" in title) and _INDEX.search(title) and not _only_has_an_index(title):
+    if ("каз" in title or "КАЗ" in title) and _is_index(wording_in(facts, "200")):
         yield from (Fault("135$a/0", {}, "e", number) for number, codes in resource_codes(facts) if codes[0] == "d")
 
 
-def _only_has_an_index(title: str) -> bool:
+def _is_index(title: str) -> bool:
     """«С приложением библиографического указателя» is said of a book that is something else."""
-    return bool(re.search(r"\bс\s+(?:прил\w*\.?\s*)?(?:био)?(?:библиогр|указ)", title, re.IGNORECASE))
+    return bool(_INDEX.search(title)) and not _WITH_INDEX.search(title)
 
 
 @rule(
@@ -231,11 +233,9 @@ def sound_not_coded(facts: Facts) -> Iterator[Fault]:
 def _sign_of_sound(facts: Facts) -> str | None:
     if facts.leader[6] in "ij":
         return "LDR/6"
-    tags = facts.record.by_tag
-    if "215" in tags and any(_WITH_SOUND.search(_SILENT.sub("", said)) for said in facts.record.values("215", "c")):
+    if any(_WITH_SOUND.search(_SILENT.sub("", said)) for said in facts.record.values("215", "c")):
         return "215$c"
     if not requirements(facts).sound:
         return None
     # System requirements are often a template, and what is said of this very resource outweighs them.
-    said = " ".join(tags.get("215", []) + tags.get("324", []))
-    return None if _SILENT.search(said) or facts.coded("115")[5:6] == "y" else "337"
+    return None if _SILENT.search(wording_in(facts, "215", "324")) or facts.coded("115")[5:6] == "y" else "337"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from quality.language import Text
 from quality.rules.durations import as_clock, stated_durations
-from quality.rules.evidence import is_online, medium
+from quality.rules.evidence import is_online, medium, wording_in
 from quality.rules.facts import Facts, as_code
 from quality.rules.rule import ELECTRONIC, Family, Fault, Guide, rule
 from quality.verdict import Severity
@@ -13,7 +13,8 @@ from quality.verdict import Severity
 FAMILY = Family(52, Text("Sound and video", "Звукозаписи и видеозаписи"))
 
 _FILM_POSITIONS = (8, 10, 17, 18)
-_CARTOON = re.compile(r"мульт(?:\.?\s*фильм|сериал|ипликацион)", re.IGNORECASE)
+_NOT_DISCS = frozenset("bcdefgh")
+_CARTOON = re.compile(r"\bмульт(?:\.?\s*фильм|сериал|ипликацион)", re.IGNORECASE)
 _TIME_CODE = re.compile("([ 0-9][0-9]|  )" * 3)
 _MOST_MINUTES = 999
 _MOST_SECONDS = 100 * 3600 - 1
@@ -78,7 +79,7 @@ def video_coded_as_film(facts: Facts) -> Iterator[Fault]:
 )
 def cartoon_coded_as_live_action(facts: Facts) -> Iterator[Fault]:
     live_action = {codes[9] for _, codes in facts.each_coded("115")} == {"b"}
-    if live_action and any(_CARTOON.search(text) for tag, text in facts.record.entries if tag[:1] in "2356"):
+    if live_action and _CARTOON.search(wording_in(facts, *(tag for tag in facts.record.by_tag if tag[:1] in "2356"))):
         yield Fault("115$a/9", suggestion="a")
 
 
@@ -190,7 +191,9 @@ def compact_disc_coded_as_unknown(facts: Facts) -> Iterator[Fault]:
     if is_online(facts) or "o" not in (disc.code, facts.coded("135")[1:2]):
         return
     for codes in map(as_code, facts.record.values("126", "a")):
-        if codes[:2] in ("au", "|u", "zu") and not disc.dvd:
+        if codes[:1] in _NOT_DISCS:
+            continue
+        if codes[1:2] == "u" and not disc.dvd:
             yield Fault("126$a/1", suggestion="g")
-        if codes[:1] in "a|z" and codes[4:5] == "u" and disc.full_size:
+        if codes[4:5] == "u" and disc.full_size:
             yield Fault("126$a/4", suggestion="h")

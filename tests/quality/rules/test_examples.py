@@ -1,0 +1,61 @@
+"""Every rule's wrong and right example, laid over a faultless record."""
+
+import pytest
+
+from quality import wording
+from quality.fixing import fix
+from quality.language import LANGUAGES, speaking
+from quality.marc.line import parse_lines
+from quality.marc.reading import Notation, RawRecord, Reading
+from quality.rules.book import RULES
+from quality.verdict import RecordClass
+from tests.support.examples import BASES, CHECKER, findings, laid_over
+
+TESTED = [rule for rule in RULES.values() if rule.test]
+
+
+def _reading(rule, example, base):
+    """An example of a field's absence shows it by leaving out what the other example has."""
+    tags = {line[:3] for line in f"{rule.wrong}\n{rule.right}".splitlines()} - {"LDR"}
+    text = laid_over(base, example, without=tags)
+    return Reading(RawRecord(text.encode(), Notation.ISO2709), parse_lines(text), "utf-8")
+
+
+def _found(rule, reading):
+    return [finding for finding in CHECKER.check(reading).findings if finding.rule == rule.name]
+
+
+def _bases_showing(rule):
+    bases = [base for base in (*BASES, "") if _found(rule, _reading(rule, rule.wrong, base))]
+    assert bases, "the wrong example shows no fault"
+    return bases
+
+
+def test_the_bases_are_faultless_and_of_every_class():
+    assert [findings(base) for base in BASES] == [[]] * len(BASES)
+    classes = {CHECKER.check_view(parse_lines(base)).record_class for base in BASES}
+    assert classes == set(RecordClass) - {RecordClass.FOREIGN, RecordClass.UNREADABLE}
+
+
+@pytest.mark.parametrize("rule", TESTED, ids=lambda rule: rule.name)
+def test_the_wrong_example_is_blamed_and_the_right_one_is_not(rule):
+    base = _bases_showing(rule)[0]
+    assert _found(rule, _reading(rule, rule.right, base)) == []
+
+
+@pytest.mark.parametrize("rule", TESTED, ids=lambda rule: rule.name)
+def test_the_message_has_every_value_that_it_mentions(rule):
+    for finding in _found(rule, _reading(rule, rule.wrong, _bases_showing(rule)[0])):
+        for language in LANGUAGES:
+            with speaking(language):
+                assert wording.message(finding).count("…") == rule.message().count("…")
+
+
+@pytest.mark.parametrize("rule", TESTED, ids=lambda rule: rule.name)
+def test_a_fix_that_the_wrong_example_is_offered_mends_it(rule):
+    wrong = _reading(rule, rule.wrong, _bases_showing(rule)[0])
+    offered = any(fault.fix for found, fault in CHECKER.faults(wrong) if found is rule)
+    assert rule.fixable or not offered
+    fixed = fix(wrong, CHECKER)
+    assert (rule.name in [change.rule for change in fixed.changes]) == offered
+    assert not offered or _found(rule, Reading(wrong.raw, fixed.record, wrong.encoding)) == []
