@@ -1,11 +1,13 @@
-"""Runs the rules on a record, keeps one finding for each cause, and scores what is left."""
+"""Runs the rules on a record, and scores it by what they find."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from operator import countOf
 from pathlib import Path
 from typing import NamedTuple
 
+from quality.causes import Found, one_for_each_cause
 from quality.location import LEADER, parse_location
 from quality.marc.reading import Reading
 from quality.marc.record import RecordView
@@ -17,12 +19,11 @@ from quality.rules.rule import Fault, Rule, Test
 from quality.rules.shapes import MISSHAPEN, field_faults
 from quality.verdict import ElementState, Finding, RecordClass, Severity, Verdict
 
-_Found = list[tuple[Rule, Fault]]
 _OK = ElementState.OK
 
 # Only these positions of the leader and of 100$a belong to the minimum set.
 _SCORED_POSITIONS = {LEADER: (None, range(6, 10)), "100": ("a", range(8, 17))}
-_JUDGING_CODE = ("rules/**/*.py", "data/*.json", "checker.py", "location.py", "profile.py", "schema.py")
+_JUDGING_CODE = ("rules/**/*.py", "data/*.json", "causes.py", "checker.py", "location.py", "profile.py", "schema.py")
 
 
 class _Plan(NamedTuple):
@@ -35,13 +36,24 @@ class _Plan(NamedTuple):
     """Absent elements that a coordinator has added, which have no rule of their own."""
 
 
+@dataclass(slots=True)
+class _Case:
+    """A record, the tests that suit it, and what they have found."""
+
+    facts: Facts
+    plan: _Plan
+    found: Found
+
+
 class Checker:
     """Judges records by one profile. Make it once: it remembers which rules suit which records."""
 
     def __init__(self, profile: Profile) -> None:
         self.profile = profile
-        self._rules = [rule for rule in RULES.values() if rule.name not in profile.switched_off]
-        self._deciding_tags = frozenset(tag for rule in self._rules for tag in rule.needs).union(
+        self._tests = [
+            (rule, rule.test) for rule in RULES.values() if rule.test and rule.name not in profile.switched_off
+        ]
+        self._deciding_tags = frozenset(tag for rule, _ in self._tests for tag in rule.needs).union(
             *profile.elements.values()
         )
         self._plan = lru_cache(maxsize=2048)(self._make_plan)
@@ -62,27 +74,48 @@ class Checker:
 
     def check(self, reading: Reading) -> Verdict:
         """The verdict on a decoded record, with the damage that its reader met."""
-        if reading.record is not None:
-            return self._judge(Facts(reading.record, reading))
-        findings = [self._finding(rule, fault, None) for rule, fault in _damage(reading)]
-        return Verdict(None, RecordClass.UNREADABLE, None, None, {}, findings)
+        if reading.record is None:
+            findings = [self._finding(rule, fault, None) for rule, fault in _damage(reading)]
+            return Verdict(None, RecordClass.UNREADABLE, None, None, {}, findings)
+        return self._judge(self._tested(Facts(reading.record, reading)))
 
     def check_view(self, record: RecordView) -> Verdict:
         """The verdict on a record that came from no file."""
-        return self._judge(Facts(record))
+        return self._judge(self._tested(Facts(record)))
+
+    def check_all(self, readings: Sequence[Reading]) -> list[Verdict]:
+        """What `check` says of each. Running one rule on many records before the next is the faster order."""
+        all_facts = [Facts(reading.record, reading) for reading in readings if reading.record is not None]
+        cases = [_Case(facts, self._plan_for(facts), []) for facts in all_facts]
+        by_plan: dict[int, list[_Case]] = {}
+        for case in cases:
+            by_plan.setdefault(id(case.plan), []).append(case)
+        by_rule: dict[str, list[_Case]] = {rule.name: [] for rule, _ in self._tests}
+        for alike in by_plan.values():
+            for rule, _ in alike[0].plan.tests:
+                by_rule[rule.name] += alike
+        for rule, test in self._tests:
+            for case in by_rule[rule.name]:
+                for fault in test(case.facts):
+                    case.found.append((rule, fault))
+        verdicts = map(self._judge, cases)
+        return [self.check(reading) if reading.record is None else next(verdicts) for reading in readings]
 
     def faults(self, reading: Reading) -> Iterator[tuple[Rule, Fault]]:
         """What lies behind each finding of `check`, with its fix if it has one."""
         if reading.record is None:
             return iter(_damage(reading))
-        facts = Facts(reading.record, reading)
-        return iter(self._find(facts, self._plan_for(facts)))
+        return iter(self._settled(self._tested(Facts(reading.record, reading))))
 
-    def _judge(self, facts: Facts) -> Verdict:
+    def _tested(self, facts: Facts) -> _Case:
         plan = self._plan_for(facts)
+        return _Case(facts, plan, [(rule, fault) for rule, test in plan.tests for fault in test(facts)])
+
+    def _judge(self, case: _Case) -> Verdict:
+        facts, plan = case.facts, case.plan
         elements = plan.elements.copy()
         findings = []
-        for rule, fault in self._find(facts, plan):
+        for rule, fault in self._settled(case):
             element = _element_at(fault.location)
             finding = self._finding(rule, fault, element if element in elements else None)
             if finding.element and elements[finding.element] is _OK:
@@ -123,10 +156,9 @@ class Checker:
     ) -> _Plan:
         tested = [element for element in asked if not (by_182 and element == "106")]
         tests = tuple(
-            (rule, rule.test)
-            for rule in self._rules
-            if rule.test
-            and record_class in rule.classes
+            (rule, test)
+            for rule, test in self._tests
+            if record_class in rule.classes
             and (rule.element is None or rule.element in tested)
             and (not rule.needs or not tags.isdisjoint(rule.needs))
         )
@@ -135,8 +167,8 @@ class Checker:
         ruled = {rule.element for rule, _ in tests}
         return _Plan(tests, elements, tuple(element for element in absent if element not in ruled))
 
-    def _find(self, facts: Facts, plan: _Plan) -> _Found:
-        found = [(rule, fault) for rule, test in plan.tests for fault in test(facts)]
+    def _settled(self, case: _Case) -> Found:
+        facts, plan, found = case.facts, case.plan, case.found
         if facts.reading and facts.reading.damage and facts.record_class is not RecordClass.FOREIGN:
             found += [pair for pair in _damage(facts.reading) if pair[0].name not in self.profile.switched_off]
         for tag in plan.unruled:
@@ -145,39 +177,11 @@ class Checker:
             ):
                 found.append((minimum.REQUIRED_FIELD_MISSING, Fault(tag)))
         if len(found) > 1:
-            found = self._one_for_each_cause(found)
-            found.sort(key=lambda pair: _reading_order(pair[1].location, pair[1].occurrence))
+            return one_for_each_cause(found, self._severity)
         return found
 
-    def _one_for_each_cause(self, found: _Found) -> _Found:
-        """Drop what only repeats another finding in the same field. The one that stays inherits the right value."""
-        fields: dict[tuple[str, int], _Found] = {}
-        for pair in found:
-            fields.setdefault((parse_location(pair[1].location).tag, pair[1].occurrence), []).append(pair)
-        if len(fields) == len(found):
-            return found
-        return [pair for field in fields.values() for pair in (self._settle(field) if len(field) > 1 else field)]
 
-    def _settle(self, found: _Found) -> _Found:
-        replaced = {name for rule, _ in found for name in rule.replaces}
-        rejecting: _Found = []
-        rest: _Found = []
-        for rule, fault in sorted(found, key=lambda pair: not pair[0].rejects):
-            if rule.name in replaced:
-                continue
-            place = parse_location(fault.location)
-            for index, (cause_rule, cause) in enumerate(rejecting):
-                if parse_location(cause.location).contains(place):
-                    if cause.location == fault.location and cause.suggestion is None and fault.suggestion:
-                        rejecting[index] = (cause_rule, cause._replace(suggestion=fault.suggestion, fix=fault.fix))
-                    break
-            else:
-                rejects = rule.rejects and self._severity(rule, fault) is Severity.ERROR
-                (rejecting if rejects else rest).append((rule, fault))
-        return rejecting + rest
-
-
-def _damage(reading: Reading) -> _Found:
+def _damage(reading: Reading) -> Found:
     return [(RULES[damage.rule], Fault(damage.location, damage.values)) for damage in reading.damage]
 
 
@@ -191,9 +195,3 @@ def _element_at(location: str) -> str | None:
     if place.indicator or place.code != code:
         return None
     return place.tag if not place.positions or any(position in place.positions for position in scored) else None
-
-
-@lru_cache(maxsize=4096)
-def _reading_order(location: str, occurrence: int) -> tuple[bool, str, int, str, int]:
-    place = parse_location(location)
-    return place.tag != LEADER, place.tag, occurrence, place.code or "", place.positions.start

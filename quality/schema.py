@@ -143,7 +143,7 @@ def name_of(location: str) -> Text:
         return position.name
     if 0 < len(spanned := _spanned(place)) <= 3:
         return join_texts("; ", [position.name for position in spanned])
-    if place.code in spec.subfields:
+    if place.code and place.code in spec.subfields:
         return spec.subfields[place.code].name
     return _LINKING_DATA if spec.embeds and place.code == "1" else spec.name
 

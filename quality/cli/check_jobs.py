@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from itertools import chain, islice
+from itertools import chain, count, islice
 from typing import Any, NamedTuple
 
 from quality.checker import Checker
@@ -110,8 +110,8 @@ def _judge(task: _Task, batch: Batch) -> Judged:
 
     readings = [decode(raw) for raw in batch.records]
     results = [
-        Checked(batch.file, position, reading.record, checker.check(reading))
-        for position, reading in enumerate(readings, batch.first_position)
+        Checked(batch.file, position, reading.record, verdict)
+        for position, reading, verdict in zip(count(batch.first_position), readings, checker.check_all(readings))
     ]
     for result in results:
         tally.count(result.verdict)

@@ -14,6 +14,14 @@ from quality.verdict import RecordClass, Severity
 
 FAMILY = minimum.FAMILY
 
+_NAMES_ORIGINAL = re.compile(
+    r"""(?: \x1f1001                                                # an embedded 001,
+          | \x1f1200 [^\x1f]*+ (?:\x1f[^1a][^\x1f]*+)*+ \x1fa       # an embedded 200$a,
+          | \A [^\x1f]*+ (?:\x1f[^10t][^\x1f]*+)*+ \x1f[0t]         # or the same in the standard subfields,
+        ) [ ]*+ [^\x1f]                                             # with some text""",
+    re.VERBOSE,
+)
+
 
 @rule(
     Severity.ERROR,
@@ -63,7 +71,7 @@ def original_note_missing(facts: Facts) -> Iterator[Fault]:
     for fault in lacking(facts, "324", "a"):
         originals = (link.embedded() for link in facts.record.fields("455"))
         original = next((original for original in originals if original.first("200", "a")), None)
-        yield fault._replace(suggestion=original and _note_on(original))
+        yield fault._replace(suggestion=_note_on(original) if original else None)
 
 
 def _note_on(original: RecordView) -> str:
@@ -91,12 +99,6 @@ def _note_on(original: RecordView) -> str:
 def original_link_missing(facts: Facts) -> Iterator[Fault]:
     if not any(map(_NAMES_ORIGINAL.search, facts.record.by_tag.get("455", ()))):
         yield Fault("455")
-
-
-# An embedded 001 or 200$a; or, in a link made of standard subfields, $0 or $t, which hold the same.
-_NAMES_ORIGINAL = re.compile(
-    r"(?:\x1f1001|\x1f1200[^\x1f]*+(?:\x1f[^1a][^\x1f]*+)*+\x1fa|\A[^\x1f]*+(?:\x1f[^10t][^\x1f]*+)*+\x1f[0t]) *+[^\x1f]"
-)
 
 
 @rule(
