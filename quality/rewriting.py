@@ -42,10 +42,15 @@ CONVERT_FIRST = Text(
 )
 
 
-def rewrite(reading: Reading, record: RecordView) -> bytes:
-    """The bytes that take the place of `reading.raw.data`. Raises a `SvodError` if anything would be lost."""
+def require_intact(reading: Reading) -> None:
+    """Raise a `SvodError` if the record is so damaged that writing it back could change more than its fixes."""
     if harm := next((damage.rule for damage in reading.damage if damage.rule not in _HARMLESS), None):
         raise SvodError(_DAMAGED.fill(damage=harm))
+
+
+def rewrite(reading: Reading, record: RecordView) -> bytes:
+    """The bytes that take the place of `reading.raw.data`. Raises a `SvodError` if anything would be lost."""
+    require_intact(reading)
     raw, encoding = reading.raw, reading.encoding
     if raw.notation is Notation.ISO2709:
         return write_record(record, raw.notation, encoding, declare_encoding=False)
