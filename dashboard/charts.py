@@ -4,9 +4,10 @@ Plotly is given no words of its own to show: ticks are written here and its tool
 """
 
 import html as markup
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 from itertools import cycle
 from textwrap import shorten
 from typing import Any
@@ -42,11 +43,13 @@ _DAY = Text("Day", "Дата")
 _OTHERS = Text("The other institutions", "Остальные организации")
 _NO_FIGURES = Text("No figures for this period", "За этот период данных нет")
 _FIRST_DAY = Text(
-    "There is one day of figures so far. The line starts with the next.",
-    "Пока есть данные только за один день. Линия появится со следующего дня.",
+    "On {day}. A chart appears once there are two days of figures.",
+    "На {day}. График появится, когда будут данные хотя бы за два дня.",
 )
 _NEW_PROFILE = Text("{day}: the profile changed to {name}", "{day}: выбран профиль {name}")
 _NEW_RULES = Text("{day}: the rules were updated", "{day}: обновлены правила")
+
+_Write = Callable[[float | None], str]
 
 
 @dataclass(frozen=True)
@@ -74,28 +77,50 @@ def trend_chart(
     days = sorted({day for line in [*named, *others] for day in line.values})
     if not days:
         return ui.empty(_NO_FIGURES)
+    write = partial(formats.percent if percent else formats.number, digits=digits)
+    highest = max(value for line in [*named, *others] for value in line.values.values())
+    if len(days) == 1:
+        return _bars(named, days[0], 100 if percent else highest, write)
     traces = [_trace(line, digits, _BACKGROUND, width=1) for line in others]
     keys = []
     for line, colour, symbol in zip(lines, cycle(theme.SERIES), cycle(_MARKERS)):
         marker = {"symbol": symbol, "size": 8, "maxdisplayed": 6}
         traces.append(_trace(line, digits, colour, width=2.2) | {"mode": "lines+markers", "marker": marker})
-        keys.append(_key(_MARKERS[symbol], colour, ui.link(line.name, line.address) if line.address else line.name))
+        keys.append(_key(_MARKERS[symbol], colour, _name(line)))
     if reference and reference.values:
         traces.append(_trace(reference, digits, theme.MUTED, width=1.6, dash="dash"))
         keys.append(_key("╌", theme.MUTED, reference.name))
     if others:
         keys.append(_key("—", theme.MUTED, _OTHERS))
     keys += [_key("┊", theme.INK, _in_words(change)) for change in rule_changes]
-    highest = max(value for line in [*named, *others] for value in line.values.values())
     layout = _layout(days, rule_changes) | {"yaxis": _value_axis(highest, digits, percent)}
     graph = dcc.Graph(figure={"data": traces, "layout": layout}, config=_CONFIG, style={"height": height})  # type: ignore[arg-type]
     parts = [
         html.Div(graph, role="img", **ui.attributes({"aria-label": title})),
         html.Ul(keys, className="legend"),
-        html.P(_FIRST_DAY(), className="aside") if len(days) == 1 else None,
-        ui.disclosure(_AS_TABLE, _table(title, named, days, digits, percent)),
+        ui.disclosure(_AS_TABLE, _table(title, named, days, write)),
     ]
-    return html.Div(ui.children(parts), className="chart")
+    return html.Div(parts, className="chart")
+
+
+def share_bar(percentage: float) -> Component:
+    """A bar to stand beside a number, so that the eye can compare a column of them."""
+    return html.Span(className="share-bar", style={"backgroundSize": f"{percentage:.1f}% 100%"})
+
+
+def _bars(lines: Sequence[Line], day: date, full: float, write: _Write) -> Component:
+    """One day makes no line."""
+    bars = [
+        html.Li([html.Span(_name(line)), html.Strong(write(value)), share_bar(100 * value / (full or 1))])
+        for line in lines
+        for value in line.values.values()
+    ]
+    note = html.P(_FIRST_DAY(day=formats.day(day)), className="aside")
+    return html.Div([html.Ul(bars, className="bars"), note], className="chart")
+
+
+def _name(line: Line) -> Component | str:
+    return ui.link(line.name, line.address) if line.address else line.name
 
 
 def _trace(line: Line, digits: int, colour: str, **look: object) -> dict[str, Any]:
@@ -114,13 +139,12 @@ def _trace(line: Line, digits: int, colour: str, **look: object) -> dict[str, An
 
 def _layout(days: list[date], rule_changes: Sequence[RuleChange]) -> dict[str, Any]:
     span = (days[-1] - days[0]).days
-    steps = max(1, min(span, _MOST_TICKS - 1))
+    steps = min(span, _MOST_TICKS - 1)
     ticks = sorted({days[0] + timedelta(round(span * step / steps)) for step in range(steps + 1)})
-    shown = (days[0], days[-1]) if span else (days[0] - timedelta(1), days[0] + timedelta(1))
     mark = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": theme.INK, "width": 1, "dash": "dot"}}
     return {
         "font": {"family": theme.FONT, "size": 12, "color": theme.MUTED},
-        "margin": {"l": 8, "r": 36, "t": 10, "b": 28},
+        "margin": {"l": 44, "r": 36, "t": 10, "b": 28},
         "separators": _SEPARATORS(),
         "showlegend": False,
         "dragmode": False,
@@ -129,10 +153,12 @@ def _layout(days: list[date], rule_changes: Sequence[RuleChange]) -> dict[str, A
         "shapes": [mark | dict.fromkeys(("x0", "x1"), change.day.isoformat()) for change in rule_changes],
         "xaxis": {
             "type": "date",
-            "range": [day.isoformat() for day in shown],
+            "range": [days[0].isoformat(), days[-1].isoformat()],
             "tickvals": [day.isoformat() for day in ticks],
             "ticktext": [formats.day(day) for day in ticks],
             "ticks": "outside",
+            "ticklabeloverflow": "allow",
+            "tickangle": 0,
             "tickcolor": theme.LINE,
             "hoverformat": _HOVER_DAY(),
             "showgrid": False,
@@ -161,13 +187,10 @@ def _in_words(change: RuleChange) -> str:
     return wording(day=formats.day(change.day), name=change.profile_name)
 
 
-def _table(title: ui.Label, lines: Sequence[Line], days: list[date], digits: int, percent: bool) -> Component:
-    write = formats.percent if percent else formats.number
+def _table(title: ui.Label, lines: Sequence[Line], days: list[date], write: _Write) -> Component:
     head = html.Tr([html.Th(name, scope="col") for name in (_DAY(), *(line.name for line in lines))])
     rows = [
-        html.Tr(
-            [html.Th(formats.day(day), scope="row"), *(html.Td(write(line.values.get(day), digits)) for line in lines)]
-        )
+        html.Tr([html.Th(formats.day(day), scope="row"), *(html.Td(write(line.values.get(day))) for line in lines)])
         for day in reversed(days)
     ]
     table = html.Table([html.Thead(head), html.Tbody(rows)], className="matrix", **ui.attributes({"aria-label": title}))

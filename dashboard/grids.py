@@ -104,10 +104,12 @@ class Paging:
         # The neighbours keep their places in the tree, so that the focus stays on them from page to page.
         steps = [
             self._step(visit, _PREVIOUS, number - 1, count),
-            html.Span(numbers, className="pager-numbers"),
+            html.Span(numbers, className="grid-pager-numbers"),
             self._step(visit, _NEXT, number + 1, count),
         ]
-        return html.Nav([ui.muted(place), ui.row(steps)], className="pager", **ui.attributes({"aria-label": _PAGES}))
+        return html.Nav(
+            [ui.muted(place), ui.row(steps)], className="grid-pager", **ui.attributes({"aria-label": _PAGES})
+        )
 
     def _step(self, visit: Visit, title: Text, page: int, count: int) -> Component:
         if 1 <= page <= count:

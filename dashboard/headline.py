@@ -1,13 +1,16 @@
 """The figures at the top of the overview and of an institution's page, and how a change in them is worded."""
 
+from collections.abc import Iterable
+
 from dash import html
 from dash.development.base_component import Component
 
+from dashboard import charts, formats
 from dashboard import components as ui
-from dashboard import formats
 from dashboard.scope import Scope
-from harvester.catalogue.figures import per_hundred
-from harvester.catalogue.trends import Measure, Trend
+from harvester.catalogue.figures import Figures, per_hundred
+from harvester.catalogue.harvest_changes import RuleFlow
+from harvester.catalogue.trends import ErrorFlow, Measure, Trend
 from quality.language import Text
 from quality.verdict import Severity
 
@@ -17,15 +20,16 @@ RECORDS = Text("Records", "Записей")
 NEW = Text("New", "Новых")
 FIXED = Text("Fixed", "Исправлено")
 WITHDRAWN = Text("Gone with withdrawn records", "Ушло с исключёнными записями")
+FLOWS = ("new", "fixed", "withdrawn")
 
 _RECORDS_WITH = {
     Severity.ERROR: Text("Records with errors", "Записей с ошибками"),
     Severity.WARNING: Text("Records with warnings", "Записей с предупреждениями"),
     Severity.ADVICE: Text("Records with advice", "Записей с советами"),
 }
-_PASSING = Text("{passing} of {scored} scored records", "Оценено записей: {scored}, из них без потерь: {passing}")
+_OF_SCORED = Text("Records: {part} of {whole} scored", "Записей: {part} из {whole} с оценкой")
 _OUT_OF_100 = Text("of 100, over scored records", "из 100, по оценённым записям")
-_SHARE = Text("{share} of all records", "{share} всех записей")
+_OF_ALL = Text("Records: {part} of {whole}", "Записей: {part} из {whole}")
 _POINTS = Text("{change} pp", "{change} п. п.")
 _NO_CHANGE = Text("no change", "без изменений")
 _SINCE = Text("Changes are since {day}.", "Изменения показаны с {day}.")
@@ -34,27 +38,31 @@ _SINCE_LESS_RULES = Text(
     "Изменения показаны с {day}, без учёта дней, когда менялись правила.",
 )
 _FLOW = Text("Errors over the period", "Ошибки за период")
+_FLOW_WORDS = {
+    "new": Text("{count} new", "новых {count}"),
+    "fixed": Text("{count} fixed", "исправлено {count}"),
+    "withdrawn": Text("{count} withdrawn", "ушло с записями {count}"),
+}
 _RESCORED = Text("From a change of rules", "Из-за смены правил")
 
 
 def headline(trend: Trend, scope: Scope) -> list[ui.Content]:
     """The three figures, each with its change, and what became of errors in the period."""
-    now, severity = trend.latest, scope.severity
-    affected = now.records_with(severity)
+    now = trend.latest
     tiles = ui.tiles(
         ui.tile(
             PASS_RATE,
             formats.percent(now.pass_rate),
-            _PASSING(passing=formats.number(now.passing), scored=formats.number(now.scored)),
+            _part_of(now.passing, now.scored, _OF_SCORED),
             pass_rate_change(trend),
         ),
-        ui.tile(MEAN_SCORE, formats.number(now.mean_score, 1), _OUT_OF_100, mean_score_change(trend)),
         ui.tile(
-            _RECORDS_WITH[severity],
-            formats.number(affected),
-            _SHARE(share=formats.percent(per_hundred(affected, now.records))) if now.records else None,
-            moved(trend.change(lambda figures: figures.records_with(severity)), 0, rise_is_good=False),
+            MEAN_SCORE,
+            formats.number(now.mean_score, 1),
+            _OUT_OF_100,
+            _moved(trend.change(lambda figures: figures.mean_score)),
         ),
+        _affected_tile(trend, scope.severity),
     )
     if len(trend.points) < 2:
         return [tiles]
@@ -64,23 +72,7 @@ def headline(trend: Trend, scope: Scope) -> list[ui.Content]:
 
 def pass_rate_change(trend: Trend) -> Component | None:
     """How the pass rate moved, in percentage points."""
-    return moved(trend.change(lambda figures: figures.pass_rate), 1, rise_is_good=True, wording=_POINTS)
-
-
-def mean_score_change(trend: Trend) -> Component | None:
-    """How the mean score moved."""
-    return moved(trend.change(lambda figures: figures.mean_score), 1, rise_is_good=True)
-
-
-def moved(change: float | None, digits: int, *, rise_is_good: bool, wording: Text | None = None) -> Component | None:
-    """A change with its sign and arrow. Nothing where there is no earlier figure to compare with."""
-    if change is None:
-        return None
-    change = round(change, digits)
-    if not change:
-        return ui.change(0, _NO_CHANGE)
-    signed = formats.signed(change, digits)
-    return ui.change(change, wording(change=signed) if wording else signed, good=(change > 0) == rise_is_good)
+    return _moved(trend.change(lambda figures: figures.pass_rate), _POINTS)
 
 
 def findings_measure(scope: Scope) -> Measure:
@@ -103,9 +95,38 @@ def error_flow(trend: Trend, scope: Scope) -> Component | None:
     return html.Div([html.H3(_FLOW()), html.Dl(figures)], className="flow")
 
 
-def share_bar(share: float | None) -> ui.Content:
-    """A percentage, with a bar that lets the eye compare a column of them."""
+def flow_words(flow: ErrorFlow | RuleFlow, names: Iterable[str] = FLOWS) -> list[str]:
+    """Such as `3 new` and `5 fixed`, for those of the counts that are not zero."""
+    return [_FLOW_WORDS[name](count=formats.number(count)) for name in names if (count := getattr(flow, name))]
+
+
+def share_with_bar(share: float | None) -> ui.Content:
+    """A percentage for a table's cell."""
     if share is None:
         return formats.MISSING
-    bar = html.Span(className="share-bar", style={"backgroundSize": f"{share:.1f}% 100%"})
-    return html.Span([bar, html.Span(formats.percent(share))], className="share")
+    return html.Span([charts.share_bar(share), html.Span(formats.percent(share))], className="share")
+
+
+def _affected_tile(trend: Trend, severity: Severity) -> Component:
+    # The share is what is judged, or a library would look worse for growing.
+    def share(figures: Figures) -> float | None:
+        return per_hundred(figures.records_with(severity), figures.records)
+
+    now, more = trend.latest, trend.change(lambda figures: figures.records_with(severity))
+    note = _part_of(now.records_with(severity), now.records, _OF_ALL) + (f" ({formats.signed(more)})" if more else "")
+    change = _moved(trend.change(share), _POINTS, rise_is_good=False)
+    return ui.tile(_RECORDS_WITH[severity], formats.percent(share(now)), note, change)
+
+
+def _part_of(part: int, whole: int, wording: Text) -> str:
+    return wording(part=formats.number(part), whole=formats.number(whole))
+
+
+def _moved(change: float | None, wording: Text | None = None, *, rise_is_good: bool = True) -> Component | None:
+    """A change with its sign and arrow. Nothing where there is no earlier figure to compare with."""
+    if change is None:
+        return None
+    if not round(change, 1):
+        return ui.change(0, _NO_CHANGE)
+    signed = formats.signed(change, 1)
+    return ui.change(change, wording(change=signed) if wording else signed, good=(change > 0) == rise_is_good)

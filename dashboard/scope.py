@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from dashboard import filters, labels
+from dashboard import filters
 from dashboard.visit import Visit
 from quality.language import Text
 from quality.verdict import RecordClass, Severity
+from quality.wording import CLASS_NAMES
 
 FINDINGS = {
     Severity.ERROR: Text("Errors", "Ошибки"),
@@ -25,7 +26,7 @@ _PERIODS = {
     "365": Text("A year", "Год"),
     "all": Text("All time", "Всё время"),
 }
-_CLASSES = {"": Text("All classes", "Все классы"), **{key.value: title for key, title in labels.CLASSES.items()}}
+_CLASSES = {"": Text("All classes", "Все классы"), **CLASS_NAMES}
 _UNITS = {"rate": Text("Per 100 records", "На 100 записей"), "count": Text("Count", "Количество")}
 
 PERIOD = filters.Choice("period", Text("Period", "Период"), _PERIODS, default="90")

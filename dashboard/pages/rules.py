@@ -9,7 +9,7 @@ from dashboard import charts, filters, formats, grids, headline
 from dashboard import components as ui
 from dashboard.addresses import errors_href, rule_href
 from dashboard.routing import Nav, page
-from dashboard.scope import CLASS, PERIOD, Scope, kept, scope_of
+from dashboard.scope import CLASS, PERIOD, SEVERITY, Scope, kept, scope_of
 from dashboard.visit import Visit, href
 from harvester.catalogue.figures import per_hundred
 from harvester.catalogue.folding import fold
@@ -36,7 +36,6 @@ _LEAD = Text(
 _SEARCH = filters.Search(
     "q", Text("Find a rule", "Найти правило"), Text("words or a field's tag", "слова или метка поля")
 )
-_SEVERITY = Text("Severity", "Уровень")
 _INSTITUTION = Text("Institution", "Организация")
 _INSTITUTIONS = Text("Institutions", "Организаций")
 _WOULD_PASS = Text("Kept from passing by it alone", "Не отвечают минимуму только из-за него")
@@ -65,7 +64,7 @@ def rule_list(visit: Visit) -> ui.Content:
     """Every rule, those that most records break first."""
     profile = current_profile(visit.catalogue)
     counts = {count.rule: count for count in rule_counts(visit.catalogue, visit.viewer, scope_of(visit).record_class)}
-    titles = {"title": _RULE, "severity": _SEVERITY, "records": headline.RECORDS, "would_pass": _WOULD_PASS}
+    titles = {"title": _RULE, "severity": SEVERITY.label, "records": headline.RECORDS, "would_pass": _WOULD_PASS}
     if visit.viewer.sees_all:
         titles["institutions"] = _INSTITUTIONS
     numbers = tuple(titles)[2:]
@@ -152,7 +151,7 @@ def _holders(visit: Visit, name: str, counts: Mapping[Institution, int], scope: 
         [
             ui.link(institution.name, _list_of(visit, institution, name)),
             formats.number(count),
-            headline.share_bar(per_hundred(count, held.get(institution.id, 0))),
+            headline.share_with_bar(per_hundred(count, held.get(institution.id, 0))),
         ]
         for institution, count in shown
     ]

@@ -1,7 +1,7 @@
 """All of an institution's selected findings, or their records, a batch at a time. Access is checked at the call."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from sqlalchemy import ColumnElement, Row, Select, case, func, select
@@ -59,6 +59,16 @@ def selected_records(
         .order_by(records.c.id)
     )
     return (SelectedRecord(raw_record(row), frozenset((row.waived or "").split())) for row in _stream(catalogue, query))
+
+
+def any_selected(catalogue: Catalogue, viewer: Viewer, code: str, selection: Selection, rules: Collection[str]) -> bool:
+    """Whether `selected_records` may find any. To be quick enough for a page, it does not look for the text."""
+    chosen = _chosen(catalogue, viewer, code, replace(selection, text=None)) & findings.c.rule.in_(rules)
+    with catalogue.read() as connection:
+        return (
+            connection.execute(select(findings.c.rule).where(chosen).order_by(findings.c.rule).limit(1)).first()
+            is not None
+        )
 
 
 def usual_encoding(catalogue: Catalogue, viewer: Viewer, code: str) -> str | None:

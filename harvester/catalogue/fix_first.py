@@ -40,13 +40,21 @@ class Priority:
 def fix_first(
     catalogue: Catalogue, viewer: Viewer, code: str, record_class: RecordClass | None = None
 ) -> list[Priority]:
-    """The institution's rules: by how many records would pass once each is fixed, then by severity and records."""
+    """The institution's rules: by how many records would pass once each is fixed, then by severity, then by reach."""
     with catalogue.read() as connection:
         institution_id = find_institution(connection, viewer, code).id
         counts = read_rule_counts(connection, institutions.c.id == institution_id, record_class)
         patterns = _patterns(connection, institution_id, record_class)
     gravity = list(Severity).index
-    counts.sort(key=lambda count: (-count.would_pass, gravity(count.severity), -count.records, count.rule))
+    counts.sort(
+        key=lambda count: (
+            -count.would_pass,
+            gravity(count.severity),
+            -count.scored_records,
+            -count.records,
+            count.rule,
+        )
+    )
     return [Priority(count, tuple(patterns.get(count.rule, ()))) for count in counts]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from sqlalchemy import CTE, ColumnElement, Connection, Select, select
+from sqlalchemy import CTE, ColumnElement, Connection, Select, case, select
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.figures import of_class, snapshot_days, total
@@ -16,6 +16,8 @@ from harvester.catalogue.tables.tallies import rule_snapshots
 from harvester.catalogue.viewer import Viewer
 from quality.verdict import RecordClass, Severity
 
+_UNSCORED = (RecordClass.OTHER, RecordClass.FOREIGN, RecordClass.UNREADABLE)
+
 
 @dataclass(frozen=True)
 class RuleCount:
@@ -25,7 +27,8 @@ class RuleCount:
     severity: Severity
     """The gravest that its findings have."""
     records: int
-    findings: int
+    scored_records: int
+    """Those of `records` whose class has a score."""
     would_pass: int
     institutions: int
 
@@ -53,7 +56,8 @@ def read_rule_counts(
     stored = rule_snapshots.c
     columns = (stored.rule, stored.severity, stored.institution_id)
     query = _rows_of(snapshot_days([date.max], among), record_class).group_by(*columns)
-    query = query.add_columns(*columns, *(total(stored[name]).label(name) for name in _COUNTS))
+    scored = case((stored.record_class.in_(_UNSCORED), 0), else_=stored.records)
+    query = query.add_columns(*columns, total(stored.records), total(scored), total(stored.would_pass))
     by_rule: dict[str, list[Any]] = {}
     for row in connection.execute(query):
         by_rule.setdefault(row.rule, []).append(row)
@@ -84,9 +88,6 @@ def rule_trend(
     return RuleTrend(by_day, period.rule_changes, {institution: today[institution.id] for institution in having})
 
 
-_COUNTS = ("records", "findings", "would_pass")
-
-
 def _rows_of(chosen: CTE, record_class: RecordClass | None) -> Select[Any]:
     stored = rule_snapshots.c
     same_day = (stored.institution_id == chosen.c.institution_id) & (stored.day == chosen.c.day)
@@ -97,5 +98,5 @@ def _rows_of(chosen: CTE, record_class: RecordClass | None) -> Select[Any]:
 def _rule_count(rule: str, rows: list[Any]) -> RuleCount:
     severities = {row.severity for row in rows}
     gravest = next(severity for severity in Severity if severity in severities)
-    records, findings, would_pass = (sum(getattr(row, name) for row in rows) for name in _COUNTS)
-    return RuleCount(rule, gravest, records, findings, would_pass, len({row.institution_id for row in rows}))
+    records, scored, would_pass = map(sum, zip(*(row[-3:] for row in rows), strict=True))
+    return RuleCount(rule, gravest, records, scored, would_pass, len({row.institution_id for row in rows}))

@@ -1,12 +1,13 @@
 """An institution's error list."""
 
+from datetime import date
 from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
 
 from dashboard import components as ui
-from dashboard import filters, formats, grids, labels
+from dashboard import filters, formats, grids
 from dashboard.addresses import errors_href, rule_href
 from dashboard.pages.institution import selecting
 from dashboard.pages.institution.downloads import ENCODING
@@ -15,13 +16,15 @@ from dashboard.routing import page
 from dashboard.scope import CLASS, SEVERITY
 from dashboard.visit import Visit, href
 from harvester.catalogue.error_list import FindingsPage, Order, error_list
+from harvester.catalogue.error_stream import any_selected
 from harvester.catalogue.fix_first import fix_first
 from harvester.catalogue.institutions import get_institution
 from harvester.catalogue.selection import ListedFinding, Selection
 from harvester.reporting import fixable_rules, rule_title
 from quality.language import Text
 from quality.marc.display import shown
-from quality.wording import ELEMENT_NAMES, location_name, message, suggestion_text
+from quality.verdict import Finding
+from quality.wording import CLASS_NAMES, ELEMENT_NAMES, location_name, message, suggestion_text
 
 _PAGING = grids.Paging(25)
 _ORDERS: dict[str, ui.Label] = {
@@ -38,11 +41,13 @@ _COLUMNS = (
     (ui.Column(Text("Record", "Запись")), [Order.TITLE, Order.ID, Order.CLASS]),
     (ui.Column(selecting.FIELD.label), [Order.FIELD]),
     (ui.Column(""), [Order.SEVERITY, Order.RULE]),
-    (ui.Column(Text("Right value", "Правильное значение")), []),
-    (ui.Column(selecting.FIRST_SEEN), [Order.AGE]),
+    (ui.Column(_ORDERS[Order.AGE]), [Order.AGE]),
 )
 
 _FOUND = Text("Findings: {count}", "Замечаний: {count}")
+_DAYS = Text("{days} d", "{days} дн.")
+_TODAY = Text("today", "сегодня")
+_RIGHT_VALUE = Text("Right value: ", "Правильное значение: ")
 _UNTITLED = Text("Untitled record", "Запись без заглавия")
 _NO_NUMBER = Text("no 001", "нет 001")
 _ELEMENT = Text(
@@ -61,10 +66,10 @@ _FILES: dict[str, ui.Label] = {
 }
 _FIXED = Text("Fixed records", "Исправленные записи")
 _ABOUT_FIXED = Text(
-    "«Fixed records» is an archive to load back: those of these records that Svod can safely mend, in ISO 2709 and "
-    "your own encoding, with a list of every change. In another encoding:",
-    "«Исправленные записи» — архив для загрузки в АБИС: те из этих записей, которые «Свод» может надёжно исправить, "
-    "в ISO 2709 и вашей кодировке, с перечнем всех изменений. В другой кодировке:",
+    "«Fixed records» is an archive to load back into your system: the records in which Svod can safely mend a listed "
+    "fault, in ISO 2709 and your own encoding, with a list of every change. In another encoding:",
+    "«Исправленные записи» — архив для загрузки в АБИС: записи, в которых «Свод» может надёжно исправить замечания "
+    "из этого списка, в ISO 2709 и вашей кодировке, с перечнем всех изменений. В другой кодировке:",
 )
 
 
@@ -81,12 +86,13 @@ def errors(visit: Visit, code: str) -> ui.Content:
     if not found.total:
         reset = ui.link_button(_RESET, errors_href(code))
         return [top, ui.section(None, ui.empty(_NONE_MATCH, action=reset) if rules else ui.empty(_NONE_AT_ALL))]
-    can_fix = not fixable_rules().isdisjoint([selection.rule] if selection.rule else rules)
+    today = visit.catalogue.today()
+    can_fix = any_selected(visit.catalogue, visit.viewer, code, selection, fixable_rules())
     return [
         top,
         ui.section(
             _FOUND.fill(count=formats.number(found.total)),
-            grids.sorted_table(visit, _SORTING, _COLUMNS, map(_row, found.findings)),
+            grids.sorted_table(visit, _SORTING, _COLUMNS, [_row(listed, today) for listed in found.findings]),
             _PAGING.links(visit, found.number, found.total),
             _about_fixed(visit, code) if can_fix else None,
             actions=_downloads(visit, code, can_fix),
@@ -132,15 +138,31 @@ def _about_fixed(visit: Visit, code: str) -> Component:
     return html.P([_ABOUT_FIXED(), *links], className="aside encodings")
 
 
-def _row(listed: ListedFinding) -> list[ui.Content]:
-    finding = listed.finding
+def _row(listed: ListedFinding, today: date) -> list[ui.Content]:
+    finding, age = listed.finding, (today - listed.first_seen).days
     address = f"{href('/records', listed.record_id)}#finding-{listed.number}"
-    about = f"{shown(listed.control_number or _NO_NUMBER())} · {labels.CLASSES[listed.record_class]}"
+    about = [html.Span(shown(listed.control_number or _NO_NUMBER())), html.Span(CLASS_NAMES[listed.record_class]())]
     rule = ui.link(rule_title(finding.rule), rule_href(finding.rule), className="quiet")
     return [
-        [ui.link(listed.title or _UNTITLED, address, className="clamped"), html.Span(about, className="aside")],
+        [ui.link(listed.title or _UNTITLED, address, className="clamped"), html.Span(about, className="aside about")],
         html.Code(shown(finding.location), title=location_name(finding.location)),
-        [ui.row(ui.severity_badge(finding.severity), rule), html.P(message(finding), className="finding-message")],
-        html.Span(right, className="right-value clamped") if (right := suggestion_text(finding)) else None,
-        html.Span(formats.day(listed.first_seen), className="nowrap"),
+        [
+            ui.severity_badge(finding.severity),
+            rule,
+            html.P(message(finding), className="finding-message"),
+            _right_value(finding),
+        ],
+        [
+            _DAYS(days=formats.number(age)) if age > 0 else _TODAY,
+            html.Span(formats.day(listed.first_seen), className="aside nowrap"),
+        ],
     ]
+
+
+def _right_value(finding: Finding) -> Component | None:
+    right = suggestion_text(finding)
+    if not right:
+        return None
+    return html.P(
+        [ui.muted(_RIGHT_VALUE), html.Span(right, className="right-value")], className="finding-message clamped"
+    )

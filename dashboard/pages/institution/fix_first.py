@@ -4,34 +4,32 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import components as ui
-from dashboard import formats, grids, labels
+from dashboard import formats, grids
 from dashboard.addresses import errors_href, rule_href
 from dashboard.headline import RECORDS
-from dashboard.scope import CLASS, Scope, kept
+from dashboard.scope import CLASS, SEVERITY, Scope, kept
 from dashboard.visit import Visit
 from harvester.catalogue.fix_first import Pattern, Priority, fix_first
 from harvester.reporting import fixable_rules, rule_title
 from quality.language import Text, join_texts
+from quality.wording import CLASS_NAMES
 
-WOULD_PASS = Text("Would then pass", "Будут отвечать минимуму")
+_WOULD_PASS = Text("Would then pass", "Будут отвечать минимуму")
 
-_PAGING = grids.Paging(8, "fix_page")
+_PAGING = grids.Paging(10, "fix_page")
 _TITLE = Text("Fix first", "Что исправить сначала")
 _LEAD = Text(
     "At the top are the faults that alone keep the most records from passing.",
     "Вверху — ошибки, после исправления которых больше всего записей будет отвечать минимуму.",
 )
 _FAULT = Text("Fault", "Замечание")
-_SEVERITY = Text("Severity", "Уровень")
 _ABOUT = Text("How to fix", "Как исправить")
-_FIXABLE = Text("Svod can fix this", "«Свод» может исправить сам")
+_FIXABLE = Text("Automatic fix", "Автоисправление")
 _NOTHING = Text("Nothing to fix", "Исправлять нечего")
 _NOTHING_FOUND = Text("No rule finds fault with these records.", "К этим записям нет ни одного замечания.")
 _PATTERN = Text(
-    "Likely a template or an export setting: {records} of {out_of} records {origin} have it ({classes}). "
-    "One change in your system may mend them all.",
-    "Вероятно, дело в шаблоне или настройке выгрузки. Таких записей {origin}: {records} из {out_of} ({classes}). "
-    "Одна правка в АБИС может исправить их все.",
+    "Likely a template or an export setting: {records} of {out_of} records {origin} have it ({classes}).",
+    "Вероятно, дело в шаблоне или настройке выгрузки. Таких записей {origin}: {records} из {out_of} ({classes}).",
 )
 _FROM_SOURCE = Text("from source «{name}»", "в источнике «{name}»")
 _FROM_FILES = Text("from imported files", "в загруженных файлах")
@@ -42,7 +40,7 @@ def fix_first_section(visit: Visit, code: str, scope: Scope) -> Component:
     shown, pager = _PAGING.cut(visit, fix_first(visit.catalogue, visit.viewer, code, scope.record_class))
     if not shown:
         return ui.section(_TITLE, ui.empty(_NOTHING, _NOTHING_FOUND), id="fix-first")
-    columns = [_FAULT, _SEVERITY, ui.Column(RECORDS, numeric=True), ui.Column(WOULD_PASS, numeric=True), ""]
+    columns = [_FAULT, SEVERITY.label, ui.Column(RECORDS, numeric=True), ui.Column(_WOULD_PASS, numeric=True), ""]
     table = ui.table(columns, [_row(visit, code, priority) for priority in shown])
     return ui.section(_TITLE, table, pager, lead=_LEAD, id="fix-first")
 
@@ -65,6 +63,6 @@ def _hint(pattern: Pattern) -> Component:
         records=formats.number(pattern.records),
         out_of=formats.number(pattern.out_of),
         origin=_FROM_FILES if pattern.source is None else _FROM_SOURCE.fill(name=pattern.source),
-        classes=join_texts(", ", [labels.CLASSES[name] for name in pattern.classes]),
+        classes=join_texts(", ", [CLASS_NAMES[name] for name in pattern.classes]),
     )
     return html.P(wording, className="hint")

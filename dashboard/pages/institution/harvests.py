@@ -13,7 +13,6 @@ from harvester.reporting import rule_title
 from quality.language import Text
 
 _PAGING = grids.Paging(6, "harvest_page")
-_FLOWS = ("new", "fixed", "withdrawn")
 
 _TITLE = Text("{findings} at each harvest", "{findings} в каждом сборе")
 _LEAD = Text(
@@ -27,11 +26,6 @@ _RECORDS = Text(
     "Records: {new} new, {changed} changed, {withdrawn} withdrawn",
     "Записей: новых {new}, изменено {changed}, исключено {withdrawn}",
 )
-_FLOW_WORDS = {
-    "new": Text("{count} new", "новых {count}"),
-    "fixed": Text("{count} fixed", "исправлено {count}"),
-    "withdrawn": Text("{count} withdrawn", "ушло с записями {count}"),
-}
 
 
 def harvests_section(visit: Visit, code: str, scope: Scope) -> Component | None:
@@ -58,10 +52,10 @@ def _row(code: str, change: HarvestChange) -> list[ui.Content]:
     return [
         [when, html.Span(change.source or _IMPORT(), className="aside")],
         ui.disclosure(records, rules) if change.rules else records,
-        *(formats.number(sum(getattr(flow, name) for flow in change.rules)) for name in _FLOWS),
+        *(formats.number(sum(getattr(flow, name) for flow in change.rules)) for name in headline.FLOWS),
     ]
 
 
 def _rule(code: str, flow: RuleFlow) -> Component:
-    words = [_FLOW_WORDS[name](count=formats.number(count)) for name in _FLOWS if (count := getattr(flow, name))]
+    words = headline.flow_words(flow)
     return html.Li([ui.link(rule_title(flow.rule), errors_href(code, rule=flow.rule)), ": " + ", ".join(words)])

@@ -22,13 +22,12 @@ _AGES = {
 }
 _ALL_RULES = Text("All rules", "Все правила")
 
-FIRST_SEEN = Text("First seen", "Обнаружено")
 TEXT = filters.Search("q", Text("Title or 001", "Заглавие или 001"))
 FIELD = filters.Search("field", Text("Field", "Поле"), "135$a")
 RULE = filters.Search("rule", Text("Rule", "Правило"))
 ELEMENT = filters.Search("element", Text("Element", "Элемент"))
 ANY_SEVERITY = filters.Choice(SEVERITY.name, SEVERITY.label, {"": Text("All", "Все"), **SEVERITY.options})
-AGE = filters.Choice("age", FIRST_SEEN, _AGES)
+AGE = filters.Choice("age", Text("First seen", "Обнаружено"), _AGES)
 
 
 def selection_of(visit: Visit) -> Selection:

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import charts, filters, formats, headline, labels
+from dashboard import charts, filters, formats, headline
 from dashboard import components as ui
 from dashboard.pages.institution.fix_first import fix_first_section
 from dashboard.pages.institution.frame import heading
@@ -16,6 +16,7 @@ from harvester.catalogue.institutions import Institution, get_institution
 from harvester.catalogue.report import records_by_class
 from harvester.catalogue.trends import FEWEST_FOR_MEDIAN, Medians, Trend, institution_trend
 from quality.language import Text
+from quality.wording import CLASS_NAMES
 
 _NO_RECORDS = Text("No records yet", "Записей пока нет")
 _AFTER_HARVEST = Text(
@@ -61,7 +62,7 @@ def summary(visit: Visit, code: str) -> ui.Content:
 
 def _holdings(visit: Visit, code: str) -> Component:
     counts = records_by_class(visit.catalogue, visit.viewer, code)
-    parts = [html.Li(f"{labels.CLASSES[name]}: {formats.number(count)}") for name, count in counts.items()]
+    parts = [html.Li(f"{CLASS_NAMES[name]}: {formats.number(count)}") for name, count in counts.items()]
     return html.Ul(parts, className="holdings", **ui.attributes({"aria-label": headline.RECORDS}))
 
 

@@ -20,7 +20,7 @@ from quality.language import Text
 from quality.location import LEADER
 from quality.wording import ELEMENT_NAMES
 
-_PAGING = grids.Paging(20, "heat_page")
+_PAGING = grids.Paging(15, "heat_page")
 _SHADES = (0, 5, 20, 50, 80, 100)
 """The highest share that each shade stands for."""
 

@@ -64,7 +64,7 @@ def overview(visit: Visit) -> ui.Content:
         _stale_sources(visit),
         headline(found.overall, scope),
         _trend_section(visit, found, scope),
-        movers(visit, found, scope),
+        movers(visit, found),
         ranking_section(visit, found, scope),
         heat_map_section(visit, found, scope),
     ]

@@ -18,7 +18,7 @@ from quality.language import Text
 from quality.verdict import Severity
 
 _MOVERS = 3
-_PAGING = grids.Paging(20)
+_PAGING = grids.Paging(15)
 
 INSTITUTION = Text("Institution", "Организация")
 _NAME = filters.Search("q", Text("Find an institution", "Найти организацию"))
@@ -33,11 +33,7 @@ _IMPROVED = Text("Improved most", "Наибольший рост")
 _SLIPPED = Text("Slipped most", "Наибольшее снижение")
 _NOBODY_IMPROVED = Text("No pass rate rose in this period.", "За этот период доля не выросла ни у кого.")
 _NOBODY_SLIPPED = Text("No pass rate fell in this period.", "За этот период доля не снизилась ни у кого.")
-_FLOW = Text(
-    "Errors: {new} new, {fixed} fixed, {withdrawn} withdrawn with their records",
-    "Ошибок: новых {new}, исправлено {fixed}, ушло с записями {withdrawn}",
-)
-_GONE = Text("{fixed} fixed, {withdrawn} withdrawn", "исправлено {fixed}, ушло с записями {withdrawn}")
+_FLOW = Text("Errors: {words}", "Ошибок: {words}")
 
 
 class _Entry(NamedTuple):
@@ -47,7 +43,7 @@ class _Entry(NamedTuple):
     """In the pass rate, as it is shown."""
 
 
-def movers(visit: Visit, found: Trends, scope: Scope) -> Component | None:
+def movers(visit: Visit, found: Trends) -> Component | None:
     """The institutions whose pass rates rose most and fell most. Nothing until there is a past to compare with."""
     moved = sorted((entry for entry in _entries(found) if entry.change), key=lambda entry: entry.change or 0)
     if not moved:
@@ -106,13 +102,10 @@ def _entries(found: Trends) -> list[_Entry]:
 def _mover_list(visit: Visit, entries: list[_Entry]) -> Component | None:
     items = []
     for entry in entries[:_MOVERS]:
-        who = [institution_link(visit, entry.institution), html.Span(_flow(entry.trend, _FLOW), className="aside")]
+        words = ", ".join(headline.flow_words(entry.trend.error_flow))
+        who = [institution_link(visit, entry.institution), html.Span(words and _FLOW(words=words), className="aside")]
         items.append(html.Li([html.Div(who), headline.pass_rate_change(entry.trend)]))
     return html.Ol(items, className="movers") if items else None
-
-
-def _flow(trend: Trend, wording: Text) -> str:
-    return wording(**{name: formats.number(count) for name, count in vars(trend.error_flow).items()})
 
 
 def _value(entry: _Entry, key: str, scope: Scope) -> Any:
@@ -131,18 +124,18 @@ def _value(entry: _Entry, key: str, scope: Scope) -> Any:
 def _row(visit: Visit, entry: _Entry, scope: Scope, rates: list[float]) -> list[ui.Content]:
     institution, trend, now = entry.institution, entry.trend, entry.trend.latest
     place = formats.MISSING if now.pass_rate is None else len(rates) - bisect_right(rates, now.pass_rate) + 1
-    count, flow = now.findings(scope.severity), trend.error_flow
+    count = now.findings(scope.severity)
     listed = errors_href(institution.code, severity=scope.severity.value, **kept(visit, CLASS))
-    fell = scope.severity is Severity.ERROR and (flow.fixed or flow.withdrawn)
+    gone = headline.flow_words(trend.error_flow, ("fixed", "withdrawn")) if scope.severity is Severity.ERROR else []
     return [
         html.Div([html.Span(place, className="place"), institution_link(visit, institution)], className="placed"),
         formats.number(now.records),
-        headline.share_bar(now.pass_rate),
+        headline.share_with_bar(now.pass_rate),
         headline.pass_rate_change(trend) or formats.MISSING,
         formats.number(now.mean_score, 1),
         formats.number(now.findings_per_hundred(scope.severity), 1),
         [
             ui.link(formats.number(count), listed) if count else "0",
-            html.Span(_flow(trend, _GONE), className="aside") if fell else None,
+            [html.Span(words, className="aside") for words in gone],
         ],
     ]

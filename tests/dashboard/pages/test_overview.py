@@ -1,0 +1,104 @@
+from harvester.catalogue.sources import SourceSettings, add_source
+from harvester.catalogue.viewer import OPERATOR
+from harvester.protocols.base import Endpoint, Protocol
+from tests.support.dashboard import Shown
+from tests.support.sections import part
+from tests.support.story import rule_for, send, stop_asking_for_230, two_libraries
+
+
+def figure(shown):
+    (graph,) = shown.nodes("Graph")
+    return graph["figure"]
+
+
+def test_an_empty_catalogue_leads_an_admin_on(site):
+    assert "/admin" in site.client("admin").page("/").links
+    shown = site.client("coordinator").page("/")
+    assert "no records yet" in shown.text
+    assert shown.links == []
+
+
+def test_the_overview_says_who_improved_who_slipped_and_why(site, clock):
+    two_libraries(site.catalogue, clock)
+    client = site.client("coordinator")
+    shown = client.page("/")
+
+    assert "Pass rate 50.0% ▲ +16.7 pp" in shown.text
+    assert "New 2 Fixed 2 Gone with withdrawn records 1" in shown.text
+    assert "Tver library Errors: 1 new, 2 fixed, 1 withdrawn ▲ +50.0 pp" in part(shown, "improved").text
+    assert "Omsk library Errors: 1 new ▼ −50.0 pp" in part(shown, "slipped").text
+    assert [row[0] for row in part(shown, "ranking").rows] == ["1 Omsk library", "1 Tver library"]
+    assert part(client.page("/?sort=-change"), "ranking").rows[0][0] == "1 Tver library"
+    assert "/institutions/omsk/errors?element=455" in part(shown, "heat-map").links
+
+    def ends(address):
+        return {trace["name"]: (trace["y"][0], trace["y"][-1]) for trace in figure(client.page(address))["data"]}
+
+    assert ends("/")["Tver library"] == (125, 75)
+    assert ends("/?unit=count") == {"Omsk library": (0, 1), "Tver library": (5, 3)}
+    assert ends("/?unit=count&period=7")["Omsk library"] == (1, 1)
+    assert ends("/?unit=count&severity=warning")["Tver library"] == (1, 0)
+    assert "No figures for this period" in client.page("/?class=candidate").text
+    assert "+16,7 п. п." in site.client("coordinator", language="ru").page("/").text
+
+
+def test_a_change_of_profile_is_marked_and_makes_nobody_improve(site, clock):
+    send(site.catalogue, "tver", "no-230", "no-324")
+    clock.advance(days=5)
+    stop_asking_for_230(site.catalogue)
+    shown = site.client("coordinator").page("/")
+
+    assert [shape["x0"] for shape in figure(shown)["layout"]["shapes"]] == ["2026-03-07"]
+    assert "7 Mar 2026: the profile changed to minimum-2019" in shown.text
+    assert "Pass rate 50.0% no change" in shown.text
+    assert "From a change of rules −1" in shown.text
+    assert "Improved" not in shown.text
+
+
+def test_many_institutions_are_paged_searched_and_drawn_in_grey(site, clock):
+    for number in range(17):
+        send(site.catalogue, f"lib{number}", *["no-324"] * (number // 3), "", name=f"Library {number:02}")
+    clock.advance(days=1)
+    client = site.client("coordinator")
+
+    def marked(address):
+        return [trace["name"] for trace in figure(client.page(address))["data"] if "marker" in trace]
+
+    assert marked("/") == ["Library 15", "Library 16", "Library 12", "Library 13", "Library 14"]
+    assert marked("/?highlight=lib3") == ["Library 03"]
+    last = client.page("/?page=999&heat=-324")
+    assert [row[0] for row in part(last, "ranking").rows] == ["16 Library 15", "16 Library 16"]
+    assert Shown(part(last, "heat-map").nodes("Tbody")[0]["children"][0]).text.startswith("Library 15")
+    found = client.page("/?q=LIBRARY+07")
+    assert [row[0] for row in part(found, "ranking").rows] == ["7 Library 07"]
+    assert len(part(found, "heat-map").rows) == 1
+
+
+def test_a_stale_source_is_named_to_the_coordinator_and_to_its_own_library(site, clock):
+    two_libraries(site.catalogue, clock)
+    endpoint = Endpoint(protocol=Protocol.SRU, url="http://127.0.0.1:9/never-asked")
+    add_source(site.catalogue, OPERATOR, SourceSettings(name="opac", institution="omsk", endpoint=endpoint))
+    clock.advance(days=31)
+
+    assert "Omsk library  ( opac ): no harvest has been completed" in site.client("coordinator").page("/").text
+    assert "«opac»" in site.client("member", "omsk").page("/").text
+    assert "opac" not in site.client("member", "tver").page("/").text
+
+
+def test_a_rule_has_its_explanation_its_trend_and_who_has_it_most(site, clock):
+    two_libraries(site.catalogue, clock)
+    send(site.catalogue, "omsk", "no-324")
+    address, coordinator = f"/rules/{rule_for('no-324')}", site.client("coordinator")
+
+    listed = coordinator.page("/rules")
+    assert listed.rows[0][1:] == ["Error", "3", "2", "2"]
+    assert address in coordinator.page("/rules?q=324").links
+    assert "No rule has these words" in coordinator.page("/rules?q=zebra").text
+    shown = coordinator.page(address)
+    assert "324 ##$a" in shown.text
+    assert part(shown, "holders").rows == [["Tver library", "2", "50.0%"], ["Omsk library", "1", "50.0%"]]
+    assert "no such rule" in coordinator.page("/rules/nonsense").text
+
+    own = site.client("member", "omsk").page(address)
+    assert max(figure(own)["data"][0]["y"]) == 1
+    assert "Tver" not in own.text
