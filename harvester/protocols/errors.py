@@ -192,6 +192,17 @@ class ReplyTooLargeError(ProtocolError):
     )
 
 
+class NoAllRecordsQueryError(ProtocolError):
+    """The source has no query, and the server takes none of the known ones."""
+
+    message = Text(
+        "{server} takes none of the known queries for all records: {said}. "
+        "Unless its database is empty, ask the library for such a query and set it for the source.",
+        "{server} не принимает ни один из известных запросов всех записей: {said}. "
+        "Если база данных не пуста, узнайте такой запрос у библиотеки и задайте его источнику.",
+    )
+
+
 class NoMarcFormatError(ProtocolError):
     """None of the formats on offer is known to be MARC."""
 

@@ -21,6 +21,7 @@ from quality.language import Text
 
 _CHUNK = 256 * 1024
 _MAX_REDIRECTS = 5
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
 _SIGN_IN = (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN, HTTPStatus.PROXY_AUTHENTICATION_REQUIRED)
 _BUSY = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
@@ -47,6 +48,8 @@ class Http:
         self._base = url._replace(query="", fragment="").geturl()
         self._kept = [pair for pair in parse_qsl(url.query, keep_blank_values=True) if pair[0] not in own_parameters]
         self._session = requests.Session()
+        # Library networks often set a proxy, which could not reach this machine's own servers.
+        self._session.trust_env = not (url.scheme == "http" and url.hostname in _LOOPBACK)
         self._session.max_redirects = _MAX_REDIRECTS
         self._session.headers["User-Agent"] = f"{CLIENT_NAME}/{version('svod')} (union catalogue harvester)"
         self._session.hooks["response"].append(_drop_redirect_body)

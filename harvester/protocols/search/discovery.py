@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
-from harvester.protocols.errors import DiagnosticError, HttpStatusError, ProtocolError, Trouble
+from harvester.protocols.credentials import server_name
+from harvester.protocols.errors import DiagnosticError, HttpStatusError, NoAllRecordsQueryError, ProtocolError, Trouble
 from harvester.protocols.search.searcher import SINCE, Hits, Searcher
 from quality.marc.reading import RawRecord
 
@@ -37,8 +38,13 @@ def all_records_query(searcher: Searcher, *, compare: bool = False) -> tuple[str
             if hits.total and not hits.partial and not compare:
                 return query, hits
     crashes = [error for error in refusals if error.is_crash]
-    if not found or (crashes and not any(hits.total for hits in found.values())):
-        raise (crashes or refusals)[0]
+    if crashes and not any(hits.total for hits in found.values()):
+        raise crashes[0]
+    if not found:
+        first = refusals[0]
+        if isinstance(first, DiagnosticError) and first.trouble is Trouble.QUERY:
+            raise NoAllRecordsQueryError(server=server_name(searcher.endpoint), said=first.said)
+        raise first
     best = max(found, key=lambda query: found[query].total)
     return best, search(searcher, best)
 

@@ -9,6 +9,8 @@ from quality.language import Text
 MAX_REFUSALS = 20
 """After so many records in a row have been refused one by one, the fault is not theirs."""
 _MAX_RECOUNTS = 10
+_MAX_REREADS = 10
+_WARY_PAGES = 20
 _PAGES_BEFORE_GROWING = 10
 _ABOUT_ONE_RECORD = (Trouble.RECORD, Trouble.TOO_BIG, Trouble.DELETED)
 _CRASHES = Text("it fails whenever this record is asked for", "сбой при каждом запросе этой записи")
@@ -21,6 +23,8 @@ class Windows:
         self._searcher = searcher
         self._query = query
         self._good_pages = 0
+        self._wary_pages = 0
+        """For how many more pages to check that nothing was deleted meanwhile: Zebra can skip inside a page."""
         self._crashes: set[int] = set()
         self._is_narrowing = False
         """Whether pages are being halved, with no waiting, down to a record on which a live server crashes."""
@@ -33,6 +37,25 @@ class Windows:
 
     def read(self, start: int, overlap: int) -> tuple[int, list[Item]]:
         """Where the window really starts, and its items: more than `overlap` of them, unless the result ends."""
+        for attempt in range(_MAX_REREADS):
+            window, total = self._stretched(start, overlap), self.total
+            if not self._wary_pages:
+                break
+            self._wary_pages -= 1
+            self.recount()
+            if self.total >= total:
+                break
+            if attempt:
+                self._halve()
+        return window
+
+    def recount(self) -> bool:
+        """Search again, and tell whether the total has changed."""
+        before = self.total
+        self._note(self._searcher.patience.persist(lambda: self._searcher.search(self._query)), 1)
+        return self.total != before
+
+    def _stretched(self, start: int, overlap: int) -> tuple[int, list[Item]]:
         start, items = self._mended(start, overlap)
         while len(items) <= overlap and start + len(items) <= self.total:
             # A server that sends one record at a time leaves no room for the overlap in the same reply.
@@ -41,12 +64,6 @@ class Windows:
                 return at, more
             items += more
         return start, items
-
-    def recount(self) -> bool:
-        """Search again, and tell whether the total has changed."""
-        before = self.total
-        self._note(self._searcher.patience.persist(lambda: self._searcher.search(self._query)), 1)
-        return self.total != before
 
     def _mended(self, start: int, overlap: int) -> tuple[int, list[Item]]:
         start, items = self._page(start)
@@ -124,6 +141,8 @@ class Windows:
         # A catalogue does not empty while it is being read, but an index that is being rebuilt does.
         if not hits.total:
             raise self._nothing_from(position)
+        if hits.total < self.total:
+            self._wary_pages = _WARY_PAGES
         self.is_steady &= hits.total == self.total
         self.total, self.partial, self.is_counted = hits.total, self.partial or hits.partial, True
 

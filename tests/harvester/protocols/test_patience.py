@@ -158,3 +158,11 @@ def test_svod_names_itself(serve):
     repository = serve(OaiRepository())
     fetch(endpoint("oaipmh", repository.url))
     assert repository.headers[0]["User-Agent"].startswith("Svod/")
+
+
+def test_a_proxy_is_not_used_for_this_machine(serve, monkeypatch):
+    proxy = serve(HttpServer(lambda _: Reply(status=502)))
+    monkeypatch.setenv("http_proxy", proxy.url)
+    monkeypatch.setenv("no_proxy", "other.example")
+    assert fetch(endpoint("oaipmh", serve(OaiRepository(first(1, xml))).url)).numbers == [1]
+    assert not proxy.requests

@@ -115,3 +115,8 @@ def test_a_wrong_schema_is_a_gap_and_the_connection_test_proposes_another(zebra,
     found = clients.probe(source)
     assert "usmarc gives no MARC" in found.notes[0].en
     assert fetch(found.proposed).numbers == [1, 2, 3]
+
+
+def test_a_server_that_takes_no_known_query_says_so(zebra, protocol):
+    with pytest.raises(errors.NoAllRecordsQueryError, match="not supported"):
+        fetch(endpoint(protocol, zebra([]).url(protocol)))

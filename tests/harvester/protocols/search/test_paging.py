@@ -21,11 +21,11 @@ class Shelf(Searcher):
 
     schemas = both = complete = None
 
-    def __init__(self, numbers, page_size=10, *, pick=None, stamp=str, tells_total=True):
+    def __init__(self, numbers, page_size=10, *, pick=None, cap=None, stamp=str, tells_total=True):
         source = endpoint("sru", "http://shelf.example", queries=("all",), schema="marcxml", page_size=page_size)
         super().__init__(source, Patience(source))
         self.numbers, self._stamp, self._tells_total = list(numbers), stamp, tells_total
-        self._pick = pick or (lambda start, count: self.numbers[start - 1 : start - 1 + count])
+        self._pick = pick or (lambda start, count: self.numbers[start - 1 :][:count][:cap])
         self.requests = 0
 
     def search(self, query):
@@ -34,10 +34,9 @@ class Shelf(Searcher):
     def retrieve(self, start, count):
         self.requests += 1
         assert self.requests < 5000
+        hits = self.search("") if self._tells_total else None
         records = [f"001 {number}\n005 {self._stamp()}".encode() for number in self._pick(start, count)]
-        return Batch(
-            [RawRecord(data, Notation.LINE) for data in records], self.search("") if self._tells_total else None
-        )
+        return Batch([RawRecord(data, Notation.LINE) for data in records], hits)
 
     def close(self):
         pass
@@ -55,8 +54,7 @@ def gaps(pages):
 @given(st.integers(1, 80), st.integers(1, 12), st.integers(1, 12), st.booleans(), st.booleans(), st.integers(0, 10**6))
 def test_no_record_that_stays_is_skipped_whatever_changes(size, page_size, cap, tells_total, restarts, seed):
     chance, fresh = random.Random(seed), count(1000)
-    shelf = Shelf(range(size), page_size, tells_total=tells_total)
-    shelf._pick = lambda start, count: shelf.numbers[start - 1 : start - 1 + min(count, cap)]
+    shelf = Shelf(range(size), page_size, cap=cap, tells_total=tells_total)
     pages, run = [], fetch(shelf, Errand())
     while page := next(run, None):
         pages.append(page)
@@ -80,6 +78,20 @@ def test_records_added_at_the_front_push_none_off_the_end(tells_total, added):
             shelf.numbers[:0] = range(100, 100 + added)
     assert set(range(40)) <= set(numbers(pages))
     assert not gaps(pages)
+
+
+@pytest.mark.parametrize("tells_total", [True, False])
+def test_once_deletions_are_seen_a_page_that_shifts_while_it_is_built_is_read_again(tells_total):
+    def pick(start, count):
+        if shelf.requests == 2:
+            del shelf.numbers[0]
+        head = shelf.numbers[start - 1 : start + 2]
+        if shelf.requests == 6:
+            del shelf.numbers[0]
+        return (head + shelf.numbers[start + 2 :])[:count]
+
+    shelf = Shelf(range(99), pick=pick, tells_total=tells_total)
+    assert set(numbers(fetch(shelf, Errand()))) == set(range(99))
 
 
 @pytest.mark.parametrize(("size", "sent"), [(11, 10), (20, 10), (1000, 10), (2, 1), (1000, 1)])
