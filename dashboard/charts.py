@@ -194,4 +194,4 @@ def _table(title: ui.Label, lines: Sequence[Line], days: list[date], write: _Wri
         for day in reversed(days)
     ]
     table = html.Table([html.Thead(head), html.Tbody(rows)], className="matrix", **ui.attributes({"aria-label": title}))
-    return html.Div(table, className="scroll")
+    return html.Div(table, className="scroll", tabIndex=0)

@@ -132,7 +132,7 @@ def sorted_table(
 ) -> list[Component]:
     """A `components.table` whose headings sort it. Each column comes with its keys, of which it may have none."""
     frame = ui.table([column for column, _ in columns], rows, **props)
-    headings = frame.children.children[0].children.children  # type: ignore[attr-defined]
+    headings = frame.children.children[0].children.children
     for place, (_, keys) in enumerate(columns):
         if keys:
             headings[place] = sorting.heading(visit, *keys, className=headings[place].className)

@@ -155,7 +155,7 @@ def _holders(visit: Visit, name: str, counts: Mapping[Institution, int], scope: 
         ]
         for institution, count in shown
     ]
-    columns = [_INSTITUTION, ui.Column(headline.RECORDS, numeric=True), ui.Column(_SHARE, numeric=True)]
+    columns = [ui.Column(_INSTITUTION), ui.Column(headline.RECORDS, numeric=True), ui.Column(_SHARE, numeric=True)]
     return ui.section(_WHO, ui.table(columns, rows), pager, id="holders")
 
 

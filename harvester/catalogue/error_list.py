@@ -157,6 +157,7 @@ def _record_ids(
     query = select(records.c.id).where(records.c.institution_id == institution_id, *conditions)
     if order in _RECORD_KEYS:
         query = query.order_by(_RECORD_KEYS[order], records.c.id)
+    # Both databases feed an aggregate in its subquery's order, as long as the outer query does nothing else.
     found = _numbers(connection.scalar(select(_as_text(connection, query.subquery().c.id))))
     return found[::-1] if descending else found
 

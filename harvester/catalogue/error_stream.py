@@ -77,7 +77,10 @@ def usual_encoding(catalogue: Catalogue, viewer: Viewer, code: str) -> str | Non
     sample = select(record_versions.c.encoding).join_from(records, record_versions, CURRENT_VERSION).where(own, LIVE)
     encoding = sample.order_by(records.c.title_key.desc()).limit(BATCH).subquery().c.encoding
     with catalogue.read() as connection:
-        return connection.scalar(select(encoding).group_by(encoding).order_by(func.count().desc(), encoding))
+        usual: str | None = connection.scalar(
+            select(encoding).group_by(encoding).order_by(func.count().desc(), encoding)
+        )
+    return usual
 
 
 def _chosen(catalogue: Catalogue, viewer: Viewer, code: str, selection: Selection) -> ColumnElement[bool]:

@@ -65,7 +65,12 @@ def _patterns(
     faulty, held = source_counts.alias("faulty"), source_counts.alias("held")
     query = (
         select(
-            sources.c.name, sources.c.endpoint.is_(None), *faulty.c["rule", "record_class", "records"], held.c.records
+            sources.c.name,
+            sources.c.endpoint.is_(None),
+            faulty.c.rule,
+            faulty.c.record_class,
+            faulty.c.records,
+            held.c.records,
         )
         .join_from(sources, faulty, faulty.c.source_id == sources.c.id)
         .join(held, (held.c.source_id == sources.c.id) & (held.c.record_class == faulty.c.record_class))

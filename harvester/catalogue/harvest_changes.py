@@ -62,7 +62,7 @@ def harvest_changes(
 def _change(connection: Connection, run: Run, severity: Severity) -> HarvestChange:
     stored = run_changes.c
     flows = (
-        select(stored["rule", "new", "fixed", "withdrawn"])
+        select(stored.rule, stored.new, stored.fixed, stored.withdrawn)
         .where(stored.run_id == run.id, stored.severity == severity.value)
         .order_by((stored.new + stored.fixed + stored.withdrawn).desc(), stored.rule)
     )

@@ -37,6 +37,8 @@ def records_by_class(catalogue: Catalogue, viewer: Viewer, code: str) -> dict[Re
     with catalogue.read() as connection:
         own = snapshots.c.institution_id == find_institution(connection, viewer, code).id
         latest = select(func.max(snapshots.c.day)).where(own).correlate(None).scalar_subquery()
-        rows = connection.execute(select(snapshots.c["record_class", "records"]).where(own, snapshots.c.day == latest))
+        rows = connection.execute(
+            select(snapshots.c.record_class, snapshots.c.records).where(own, snapshots.c.day == latest)
+        )
         counts = {row.record_class: row.records for row in rows}
     return {record_class: counts[record_class] for record_class in RecordClass if counts.get(record_class)}

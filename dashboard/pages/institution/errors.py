@@ -82,7 +82,7 @@ def errors(visit: Visit, code: str) -> ui.Content:
     rules = {priority.count.rule for priority in fix_first(visit.catalogue, visit.viewer, code)}
     controls = (selecting.TEXT, selecting.rule_choice(visit, rules), selecting.FIELD, selecting.ANY_SEVERITY)
     bar = html.Div(filters.bar(visit, *controls, CLASS, selecting.AGE), className="error-filters")
-    top = [heading(visit, institution), bar, _element_notice(visit, selection)]
+    top: ui.Content = [heading(visit, institution), bar, _element_notice(visit, selection)]
     if not found.total:
         reset = ui.link_button(_RESET, errors_href(code))
         return [top, ui.section(None, ui.empty(_NONE_MATCH, action=reset) if rules else ui.empty(_NONE_AT_ALL))]
@@ -103,8 +103,16 @@ def errors(visit: Visit, code: str) -> ui.Content:
 
 def _read(visit: Visit, code: str, selection: Selection) -> FindingsPage:
     key, descending = _SORTING.value(visit)
-    options = {"order": Order(key), "descending": descending, "size": _PAGING.size}
-    read = partial(error_list, visit.catalogue, visit.viewer, code, selection, **options)
+    read = partial(
+        error_list,
+        visit.catalogue,
+        visit.viewer,
+        code,
+        selection,
+        order=Order(key),
+        descending=descending,
+        size=_PAGING.size,
+    )
     found = read(page=_PAGING.number(visit))
     # A bookmarked page may be gone, now that its errors are fixed.
     return read(page=found.pages) if found.number > found.pages else found

@@ -13,12 +13,14 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from harvester.catalogue.error_stream import SelectedRecord
 from harvester.reporting import rule_title
 from quality.checker import Checker
+from quality.errors import SvodError
 from quality.fixing import fix
 from quality.language import Text
 from quality.marc.decoding import decode
-from quality.marc.display import title_of
+from quality.marc.display import shown, title_of
 from quality.marc.reading import Notation
-from quality.marc.writing import UnwritableError, write_record
+from quality.marc.writing import write_record
+from quality.rewriting import require_intact
 
 _CHUNK = 2**16
 
@@ -71,15 +73,18 @@ def fixed_archive(records: Iterable[SelectedRecord], checker: Checker, encoding:
 def _fixed(records: Iterable[SelectedRecord], checker: Checker, encoding: str) -> Iterator[tuple[bytes, list[str]]]:
     """For each record that a fix changes: its bytes and the changes, or no bytes and the reason."""
     for selected in records:
-        fixed = fix(decode(selected.raw), _sparing(checker, selected.waived))
+        reading = decode(selected.raw)
+        fixed = fix(reading, _sparing(checker, selected.waived))
         if fixed.record is None or not fixed.changes:
             continue
+        name = f"{shown(fixed.record.id or '')}  {title_of(fixed.record)}".strip()
         try:
+            require_intact(reading)
             data = write_record(fixed.record, Notation.ISO2709, encoding)
-        except UnwritableError as error:
-            yield b"", [str(error)]
+        except SvodError as error:
+            yield b"", [name, f"  {error}"]
             continue
-        lines = [f"{fixed.record.id or ''}  {title_of(fixed.record)}".strip()]
+        lines = [name]
         for rule, location, before, after in fixed.changes:
             lines.append(f"  {location}: {rule_title(rule)}")
             lines += [f"    {word():6}{field or _NO_FIELD}" for word, field in ((_BEFORE, before), (_AFTER, after))]

@@ -6,9 +6,11 @@ import openpyxl
 import pytest
 
 from harvester.catalogue.amendments import set_waiver
+from harvester.jobs.importing import import_file
 from quality import check
 from quality.marc.files import read_file
 from quality.marc.interop import to_pymarc
+from quality.marc.writing import xml_fragment
 from tests.support.stock import stock
 from tests.support.story import copies, rule_for, send, titled
 
@@ -63,6 +65,16 @@ def test_a_record_that_the_encoding_cannot_hold_is_named(site, member):
     assert [reading.record.id for reading in readings] == ["RU\\TVER\\0000002"]
     assert "RU\\TVER\\0000001" in notes["not-written.txt"]
     assert "ѣ" in notes["not-written.txt"]
+
+
+def test_a_record_whose_text_was_damaged_is_not_offered_for_loading(site, member):
+    (record,) = copies("tver", "no-106")
+    twice_encoded = xml_fragment(record).encode().decode("latin-1").encode()
+    import_file(site.catalogue, "tver", io.BytesIO(twice_encoded))
+    readings, notes = unpacked(member.get("/downloads/tver/fixed.zip"))
+
+    assert [reading.record.id for reading in readings] == ["RU\\TVER\\0000002"]
+    assert "повреждён" in notes["not-written.txt"]
 
 
 def test_a_waived_warning_is_not_mended(site, member):

@@ -38,6 +38,13 @@ def test_fix_first_puts_what_makes_records_pass_ahead_of_what_is_common(catalogu
     assert not any(it.patterns for it in fix_first(catalogue, OPERATOR, "tver")), "four records make no pattern"
 
 
+def test_fix_first_puts_the_minimum_set_ahead_of_errors_in_records_with_no_score(catalogue):
+    send(catalogue, "tver", "no-139 no-324")
+    stock(catalogue, "tver", [invent(number, "other", ["unknown-language"]) for number in (2, 3)])
+
+    assert fix_first(catalogue, OPERATOR, "tver")[-1].count.rule == rule_for("unknown-language")
+
+
 def test_a_fault_on_nearly_all_records_of_a_class_is_a_pattern(catalogue):
     send(catalogue, "tver", *["no-324 no-139"] * 8, "no-324", "")
     stock(catalogue, "tver", [invent(number, "other") for number in range(20, 40)])
