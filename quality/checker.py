@@ -19,7 +19,7 @@ from quality.rules.rule import Fault, Rule, Test
 from quality.rules.shapes import MISSHAPEN, field_faults
 from quality.verdict import ElementState, Finding, RecordClass, Severity, Verdict
 
-_OK = ElementState.OK
+_OK, _MISSING = ElementState.OK, ElementState.MISSING
 
 # Only these positions of the leader and of 100$a belong to the minimum set.
 _SCORED_POSITIONS = {LEADER: (None, range(6, 10)), "100": ("a", range(8, 17))}
@@ -116,7 +116,7 @@ class Checker:
         elements = plan.elements.copy()
         findings = []
         for rule, fault in self._settled(case):
-            element = _element_at(fault.location)
+            element = fault.location if elements.get(fault.location) is _MISSING else _element_at(fault.location)
             finding = self._finding(rule, fault, element if element in elements else None)
             if finding.element and elements[finding.element] is _OK:
                 elements[finding.element] = ElementState.INVALID
@@ -163,7 +163,7 @@ class Checker:
             and (not rule.needs or not tags.isdisjoint(rule.needs))
         )
         absent = [element for element in tested if not (has_leader if element == LEADER else element in tags)]
-        elements = {element: ElementState.MISSING if element in absent else _OK for element in asked}
+        elements = {element: _MISSING if element in absent else _OK for element in asked}
         ruled = {rule.element for rule, _ in tests}
         return _Plan(tests, elements, tuple(element for element in absent if element not in ruled))
 
@@ -187,11 +187,11 @@ def _damage(reading: Reading) -> Found:
 
 @lru_cache(maxsize=4096)
 def _element_at(location: str) -> str | None:
-    """The element that an error at `location` would cost, if it is asked."""
+    """The element that an error at `location` would spoil, if it is asked."""
     place = parse_location(location)
-    if place.tag not in _SCORED_POSITIONS or location == place.tag == "100":
+    if place.tag not in _SCORED_POSITIONS:
         return place.tag
     code, scored = _SCORED_POSITIONS[place.tag]
-    if place.indicator or place.code != code:
+    if place.indicator or place.code != code or location == place.tag:
         return None
     return place.tag if not place.positions or any(position in place.positions for position in scored) else None

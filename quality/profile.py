@@ -13,6 +13,7 @@ from quality.errors import SvodError
 from quality.language import Text
 from quality.rules.book import RULES
 from quality.rules.facts import Facts
+from quality.rules.minimum import REQUIRED_FIELD_MISSING
 from quality.verdict import RecordClass, Severity
 
 T = TypeVar("T")
@@ -51,6 +52,7 @@ _ELEMENT_RULE = Text(
     "это правило проверяет элемент минимума и остаётся ошибкой. Чтобы не требовать {element}, "
     "уберите его из [elements].",
 )
+_THE_FIELD = Text("the field", "поле")
 _EXPECTED: dict[type, Text] = {
     dict: Text("a section in square brackets is expected.", "ожидается раздел в квадратных скобках."),
     list: Text('a list such as ["100", "200"] is expected.', 'ожидается список вида ["100", "200"].'),
@@ -191,9 +193,10 @@ def _rule_levels(levels: dict[str, Any], elements: Mapping[RecordClass, tuple[st
     for name, level in levels.items():
         if level not in (*Severity, _OFF):
             raise _KeyMistakeError(f"rules.{name}", _BAD_SEVERITY)
-        element = RULES[name].element
-        if level != Severity.ERROR and any(element in asked for asked in elements.values()):
-            raise _KeyMistakeError(f"rules.{name}", _ELEMENT_RULE.fill(element=element))
+        rule = RULES[name]
+        is_asked = rule is REQUIRED_FIELD_MISSING or any(rule.element in asked for asked in elements.values())
+        if is_asked and level != Severity.ERROR:
+            raise _KeyMistakeError(f"rules.{name}", _ELEMENT_RULE.fill(element=rule.element or _THE_FIELD))
     return levels
 
 

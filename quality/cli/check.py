@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from enum import StrEnum
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -98,7 +99,8 @@ def check(
             from quality.spreadsheet import write_csv, write_xlsx
 
             header, rows = check_output.table_header(several_files=len(files) > 1), chain.from_iterable(pieces)
-            write_csv(stream, header, rows) if form is Format.CSV else write_xlsx(stream, header, rows, title=_SHEET())
+            write = write_csv if form is Format.CSV else partial(write_xlsx, title=_SHEET())
+            write(stream, header, rows)
         if form is Format.TEXT:
             stream.write(check_summary.summary(tally, chosen).encode("utf-8", "backslashreplace"))
     raise typer.Exit(2 if refused else 1 if tally.has_errors else 0)

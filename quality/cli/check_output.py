@@ -134,13 +134,13 @@ def _finding_lines(record: RecordView | None, finding: Finding) -> Iterator[str]
         yield "    " + " " * start + "^" * max(stop - start, 1)
     yield f"    {wording.message(finding)}"
     suggestion = wording.suggestion_text(finding)
-    # Where # is to become a blank, the two would look the same.
-    if suggestion and not (marked and finding.suggestion and " " in finding.suggestion and _shows(marked, finding)):
+    if suggestion and not (marked and _looks_mended(marked, finding.suggestion or "")):
         yield f"    {_SUGGESTION(value=suggestion)}"
 
 
-def _shows(marked: wording.MarkedLine, finding: Finding) -> bool:
-    return marked.text[marked.start : marked.stop] == (finding.suggestion or "").replace(" ", "#")
+def _looks_mended(marked: wording.MarkedLine, suggestion: str) -> bool:
+    """Where # is to become a blank, the suggestion would look just like the fault."""
+    return marked.text[marked.start : marked.stop] == suggestion.replace(" ", "#")
 
 
 def _in_window(marked: wording.MarkedLine) -> wording.MarkedLine:

@@ -41,7 +41,7 @@ class _Slip(NamedTuple):
 
 def _coded_values(field: Field, spec: FieldSpec) -> Iterator[_Coded]:
     if field.tag == LEADER:
-        if field.text.strip():
+        if field.text[5:].strip():
             yield _Coded(field, LEADER, field.text, 0, spec.positions)
         return
     offset = field.text.find(SUBFIELD_MARK)

@@ -33,7 +33,7 @@ CARRIER_CODES = frozenset("abcfhjmo")
 """The codes of 135$a/1 that name a physical carrier."""
 CARRIER = re.compile(r"\bдиск(?:[аеиу]|о[вм]|ах|ет\w*)?\b|(?<![^\W\d])(?:[cс]d|dvd)", re.IGNORECASE)
 """A physical carrier, as 215$a names it."""
-ACCESS_NOTE = re.compile(r"режим\s*доступа|\burl\b", re.IGNORECASE)
+ACCESS_NOTE = re.compile(r"режим\s*доступа|url\b", re.IGNORECASE)
 """The words that open a note on the mode of access."""
 TITLE_SOURCE = re.compile(
     r"(?:(?:^|[-–—])\W{0,9}з|(?:^|[.,;!?)/–—-])\W{0,9}З)(?i:агл(?:\.|авие|(?= ))\s*"
@@ -48,7 +48,8 @@ FIELD_START = SUBFIELD_MARK + "\x1d"
 _AS_CODE = str.maketrans(
     "#асеорхукміјѕАВСЕНКМОРТХУІЈЅABCDEFGHIJKLMNOPQRSTUVWXYZ", " aceopxykmijsabcehkmoptxyijsabcdefghijklmnopqrstuvwxyz"
 )
-_ODD_SUBFIELD_CODE = re.compile(r"\x1f[^a-z0-9#\x1d\x1f]")
+# The capital that starts a Russian word is no code: there the code was left out.
+_ODD_SUBFIELD_CODE = re.compile(r"\x1f(?![А-Я][а-яё])[^a-z0-9#\x1d\x1f]")
 _ODD_OR_EMPTY_SUBFIELD = re.compile(r"\x1f(?:[^a-z0-9\x1d]|[^\x1d] *\x1f)")
 _ELECTRONIC_RESOURCE = re.compile(r"электронный\s+ресурс", re.IGNORECASE)
 _ELECTRONIC_MEDIUM = re.compile(r"\W*электронн(?:ый|ая|ое|ые)\b", re.IGNORECASE)
@@ -143,7 +144,7 @@ class Facts:
     def has_leader(self) -> bool:
         """Whether the record came with a leader of its own."""
         damage = self.reading.damage if self.reading else ()
-        return bool(self.record.leader.strip()) and not (damage and any(d.rule == "leader-missing" for d in damage))
+        return bool(self.record.leader[5:].strip()) and not (damage and any(d.rule == "leader-missing" for d in damage))
 
     def coded(self, tag: str, code: str = "a") -> str:
         """The first such coded subfield as it was meant, whatever its length; empty if there is none."""

@@ -15,7 +15,7 @@ FAMILY = Family(15, Text("The minimum set", "Обязательный миним
 _COPY = frozenset({RecordClass.DIGITAL_COPY})
 _LOCAL = frozenset({RecordClass.LOCAL_RESOURCE})
 _USUAL_TITLE_SOURCE = f"  {SUBFIELD_MARK}aЗагл. с "
-_URL = re.compile(r"[a-z]://|\bwww\.", re.IGNORECASE)
+_URL = re.compile(r"[a-z]://|www\.", re.IGNORECASE)
 # A second indicator other than 1 or 2, and text in $u, or in $a and in $d or $f.
 _LEADS_TO_RESOURCE = re.compile(r".[^12](?:.*\x1fu *[^\x1f ]|(?=.*\x1fa *[^\x1f ]).*\x1f[df] *[^\x1f ])", re.DOTALL)
 

@@ -63,13 +63,13 @@ def field_faults(facts: Facts) -> dict[FieldCheck, list[Fault]]:
 
 def _shapes(facts: Facts) -> Sequence[str | None]:
     """The shape of the leader, then of each field. Odd tags or separators in the text leave a record without."""
-    record = facts.record
+    record, leader = facts.record, facts.record.leader
     count = len(record.entries) + 1
     outline = SUBFIELD_MARK.join(_SHAPE_PARTS.findall(facts.text))
     shapes = _DATES.sub(lambda dates: f"\x1d100\x1f{dates[1]}", outline, 1).split(FIELD_START[1])[:-1]
     if len(shapes) != count or len("".join(record.by_tag)) != 3 * len(record.by_tag):
         return [None] * count
-    shapes[0] = f"{LEADER}{record.leader[5:12]}{record.leader[17:]}"
+    shapes[0] = LEADER + (leader[5:12] + "00000" + leader[17:] if leader[12:17].isdigit() else leader[5:])
     return shapes
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 
 from quality.language import Text
+from quality.marc.damage import is_sound_tag
 from quality.marc.record import Field
 from quality.rules.facts import Facts
 from quality.rules.rule import Edit, Family, Fault, Guide, rule
@@ -13,8 +14,7 @@ from quality.verdict import Severity
 
 FAMILY = Family(20, Text("Fields, indicators and subfields", "Поля, индикаторы и подполя"))
 
-# A tag that is not three digits is damage, which the reader reports.
-_UNKNOWN_TAGS = frozenset(tag for number in range(900) if "9" not in (tag := f"{number:03}")) - defined_tags()
+_KNOWN_TAGS = defined_tags() | {tag for number in range(1000) if "9" in (tag := f"{number:03}")}
 _BAD_EMBEDDING = re.compile(r"\x1f1(?!00[0-9]|[0-9]{3}[^\x1f]{2}(?:\x1f|\Z))([^\x1f]*)")
 
 
@@ -34,8 +34,9 @@ _BAD_EMBEDDING = re.compile(r"\x1f1(?!00[0-9]|[0-9]{3}[^\x1f]{2}(?:\x1f|\Z))([^\
     right="309 ##$aЗагл. обл.: Записки",
 )
 def field_unknown(facts: Facts) -> Iterator[Fault]:
-    if not _UNKNOWN_TAGS.isdisjoint(facts.record.by_tag):
-        yield from (Fault(tag) for tag in facts.record.by_tag if tag in _UNKNOWN_TAGS)
+    if not _KNOWN_TAGS.issuperset(facts.record.by_tag):
+        # A tag that is not sound is damage, which the reader reports.
+        yield from (Fault(tag) for tag in facts.record.by_tag if is_sound_tag(tag) and tag not in _KNOWN_TAGS)
 
 
 @rule(

@@ -157,8 +157,8 @@ def _empty_subfields(field: Field, spec: FieldSpec) -> Iterator[Fault]:
     Guide.FORMAT,
     title=Text("Subfield code is not a small Latin letter", "Код подполя — не строчная латинская буква"),
     message=Text(
-        "The code of {location} is typed as “{letter}”, a Cyrillic or a capital letter. Put the Latin {suggestion}.",
-        "Код подполя {location} набран кириллицей или прописной буквой: «{letter}». Введите латинскую {suggestion}.",
+        "The code of {location} is a Cyrillic or a capital letter. Put the Latin {suggestion}.",
+        "Код подполя {location} набран кириллицей или прописной буквой. Введите латинскую {suggestion}.",
     ),
     why=Text(
         "The letters look the same on the screen, but a program does not know the subfield and loses its text.",
@@ -172,11 +172,9 @@ def subfield_code_not_latin(facts: Facts) -> Iterator[Fault]:
     if facts.received is facts.record:
         return
     for tag in facts.record.by_tag:
-        spec = field_spec(tag)
-        for typed, meant in zip(facts.received.fields(tag), facts.record.fields(tag), strict=True) if spec else ():
-            pairs = zip(typed.subfields, meant.subfields, strict=True)
-            slips = {code: (letter, value) for (letter, value), (code, _) in pairs if letter != code}
-            for code, (letter, value) in slips.items():
-                if spec and (spec.embeds or code in spec.subfields):
-                    values = {"letter": letter, "found": value}
-                    yield Fault(f"{tag}${code}", values, code, typed.occurrence, Edit(meant.text))
+        if spec := field_spec(tag):
+            for typed, meant in zip(facts.received.fields(tag), facts.record.fields(tag), strict=True):
+                pairs = zip(typed.subfields, meant.subfields, strict=True)
+                for letter, code in {letter: code for (letter, _), (code, _) in pairs if letter != code}.items():
+                    if spec.embeds or code in spec.subfields:
+                        yield Fault(f"{tag}${letter}", {}, code, typed.occurrence, Edit(meant.text))

@@ -15,7 +15,7 @@ from quality.verdict import Severity
 
 FAMILY = Family(27, Text("Dates, numbers, languages and countries", "Даты, номера, языки и страны"))
 
-_YEAR = re.compile(r"[0-9]* *|\|{4}")
+_YEAR = re.compile("[0-9]*[ |]*")
 _BOTH_YEARS = re.compile("[0-9]{4}(?:[0-9]{4}|    )")
 _STANDARD_NUMBER = re.compile(r"[0-9][0-9 -]{6,20}[0-9x]")
 _PLAIN_ISBN = re.compile(rb"97[89][0-9]{10}")
