@@ -351,7 +351,12 @@ def upgrade() -> None:
         sqlite_where=sa.text("withdrawn_at IS NULL"),
         postgresql_where=sa.text("withdrawn_at IS NULL"),
     )
-    op.create_index("ix_records_list", "records", ["institution_id", "title_key", "id", "control_number"], unique=False)
+    op.create_index(
+        "ix_records_list",
+        "records",
+        ["institution_id", "title_key", "id", "control_number", "record_class"],
+        unique=False,
+    )
     op.create_index(op.f("ix_records_source_id_digest"), "records", ["source_id", "digest"], unique=False)
     op.create_index(op.f("ix_records_source_id_identity"), "records", ["source_id", "identity"], unique=False)
     op.create_index(
@@ -427,9 +432,9 @@ def upgrade() -> None:
             "waived",
             "rule",
             "severity",
-            "record_class",
             "location",
             "first_seen",
+            "record_class",
             "element",
             "record_id",
         ],
