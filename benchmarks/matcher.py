@@ -20,7 +20,8 @@ from quality.originals.grouping import group_originals
 from quality.originals.original import Original, describe
 from quality.originals.statement import read_statement
 
-FOLDER = Path(__file__).parent / "pairs"
+TUNING = Path(__file__).parent / "pairs" / "tuning.txt"
+HELD_OUT = TUNING.with_name("held-out.txt")
 _COPY_IMPRINT = "$eЭнск$gОбластная библиотека$h2015"
 
 
@@ -66,9 +67,10 @@ def read_pairs(path: Path) -> Iterator[Pair]:
             yield Pair(first, other, label == "=", f"{path.name}:{number}: {line}")
 
 
-def measure(path: Path) -> Figures:
+def measure(*paths: Path) -> Figures:
     """Put each pair through the keys, the comparison and the grouping, as the register does."""
-    judged = [(pair, bool(group_originals({1: pair.one, 2: pair.other}))) for pair in read_pairs(path)]
+    pairs = (pair for path in paths for pair in read_pairs(path))
+    judged = [(pair, bool(group_originals({1: pair.one, 2: pair.other}))) for pair in pairs]
     return Figures(
         pairs=len(judged),
         same=sum(pair.same for pair, _ in judged),
@@ -100,15 +102,15 @@ def _field(tag: str, value: str, prefix: str = "") -> str:
 
 
 def main() -> None:
-    """Print the figures for each file, and the pairs that the matcher got wrong."""
-    for path in sorted(FOLDER.glob("*.txt")):
-        figures = measure(path)
+    """Print the figures for each file and for both, and the pairs that the matcher got wrong."""
+    for name, paths in {"tuning": [TUNING], "held out": [HELD_OUT], "all": [TUNING, HELD_OUT]}.items():
+        figures = measure(*paths)
         print(
-            f"{path.stem}: {figures.pairs} pairs, {figures.same} of one original; "
+            f"{name}: {figures.pairs} pairs, {figures.same} of one original; "
             f"precision {figures.precision:.3f}, recall {figures.recall:.3f}"
         )
-        for line in figures.merged_wrongly + figures.missed:
-            print("  wrong:", line)
+    for line in figures.merged_wrongly + figures.missed:
+        print("wrong:", line)
 
 
 if __name__ == "__main__":

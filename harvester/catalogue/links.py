@@ -176,8 +176,8 @@ def _list_addresses(catalogue: Catalogue) -> None:
             connection.execute(delete(address_checks).where(_CHECKS.url.in_(batch)))
     unlisted = select(addresses.c.url).where(~exists().where(_CHECKS.url == addresses.c.url))
     with catalogue.read() as reading:
-        for batch in reading.execution_options(yield_per=BATCH).scalars(unlisted).partitions():
-            rows = [{"url": url, "host": _web_host(url), "failures": 0, "cause": ""} for url in batch]
+        for urls in reading.execution_options(yield_per=BATCH).scalars(unlisted).partitions():
+            rows = [{"url": url, "host": _web_host(url), "failures": 0, "cause": ""} for url in urls]
             with catalogue.write() as connection:
                 connection.execute(upsert(connection, address_checks).on_conflict_do_nothing(), rows)
 

@@ -9,6 +9,8 @@ from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, select
 from harvester.catalogue.amendments import set_catalogue_findings
 from harvester.catalogue.bulk import batches
 from harvester.catalogue.database import Catalogue
+from harvester.catalogue.judging import current_profile
+from harvester.catalogue.standing import finding_of
 from harvester.catalogue.tables.records import findings
 from quality.rules.rule import Rule
 from quality.verdict import Finding
@@ -38,20 +40,24 @@ def rows_for(
 
 
 def settle(catalogue: Catalogue, outcomes: Sequence[Outcome]) -> None:
-    """Make each rule's findings on the records that it examined exactly those that it found."""
-    stored: dict[str, dict[int, list[Any]]] = {outcome.rule.name: defaultdict(list) for outcome in outcomes}
-    listing = select(*findings.c["rule", "record_id", "location", "occurrence", "details"])
-    listing = listing.where(findings.c.rule.in_(stored)).order_by(*findings.primary_key)
+    """Make each rule's findings on the records that it examined exactly those that it found, as the profile has it."""
+    profile = current_profile(catalogue)
+    stored = _stored(catalogue, outcomes)
+    for rule, examined, found in outcomes:
+        severity = profile.severities.get(rule.name, rule.severity)
+        had = stored[rule.name]
+        due: dict[int, list[Finding]] = {record_id: [] for record_id in had.keys() & set(examined)}
+        if rule.name not in profile.switched_off:
+            due |= {record_id: [each._replace(severity=severity) for each in found[record_id]] for record_id in found}
+        changed = {record_id: wanted for record_id, wanted in due.items() if had.get(record_id, []) != wanted}
+        set_catalogue_findings(catalogue, rule.name, changed)
+
+
+def _stored(catalogue: Catalogue, outcomes: Sequence[Outcome]) -> dict[str, dict[int, list[Finding]]]:
+    stored: dict[str, dict[int, list[Finding]]] = {outcome.rule.name: defaultdict(list) for outcome in outcomes}
+    listing = select(findings).where(findings.c.rule.in_(stored)).order_by(*findings.primary_key)
     everyone = {record_id for outcome in outcomes for record_id in outcome.examined}
     with catalogue.read() as connection:
-        for rule, record_id, *place_and_values in rows_for(connection, listing, findings.c.record_id, everyone):
-            stored[rule][record_id].append(place_and_values)
-    for rule, examined, found in outcomes:
-        had = stored[rule.name]
-        due = {record_id: found.get(record_id, ()) for record_id in found.keys() | (had.keys() & set(examined))}
-        changed = {
-            record_id: wanted
-            for record_id, wanted in due.items()
-            if had.get(record_id, []) != [[each.location, each.occurrence, each.values] for each in wanted]
-        }
-        set_catalogue_findings(catalogue, rule.name, changed)
+        for row in rows_for(connection, listing, findings.c.record_id, everyone):
+            stored[row.rule][row.record_id].append(finding_of(row))
+    return stored

@@ -23,7 +23,7 @@ from harvester.catalogue.tables.sources import institutions
 from quality.originals.comparison import Reason
 from quality.originals.efforts import Holding, earliest_connected, weigh_efforts
 from quality.originals.grouping import group_originals
-from quality.originals.original import describe
+from quality.originals.original import Original, describe
 from quality.originals.statement import Statement
 from quality.rules.catalogue import DIGITISATION_OVERDUE, ORIGINAL_DUPLICATED, finding
 from quality.verdict import Finding
@@ -43,14 +43,7 @@ def regroup(catalogue: Catalogue, change: Change, settled: set[int]) -> list[Out
     with catalogue.read() as connection:
         region = Region(connection, change, settled)
         present = region.present
-        described = {
-            record_id: describe(Statement(*row.statement), present[record_id].source_id)
-            for row in rows_for(
-                connection, select(*originals.c["record_id", "statement"]), originals.c.record_id, region.accompanied
-            )
-            if (record_id := row.record_id) in present
-        }
-        groups = _as_ruled(group_originals(described), region.rulings, present.keys())
+        groups = _as_ruled(group_originals(_described(connection, region)), region.rulings, present.keys())
         holdings = _holdings(connection, present, [record_id for group in groups for record_id in group])
         names = {row.id: row.name for row in connection.execute(select(*institutions.c["id", "name"]))}
     group_rows, member_rows = [], []
@@ -80,6 +73,12 @@ def falling_due(connection: Connection, since: date, until: date) -> list[int]:
     """The candidates whose planned date lies from `since` up to, but not including, `until`."""
     due = originals.c.due
     return list(connection.scalars(select(originals.c.record_id).where(due >= since, due < until)))
+
+
+def _described(connection: Connection, region: Region) -> dict[int, Original]:
+    query = select(*originals.c["record_id", "source_id", "statement"])
+    rows = rows_for(connection, query, originals.c.record_id, region.accompanied & region.present.keys())
+    return {record_id: describe(Statement(*statement), source_id) for record_id, source_id, statement in rows}
 
 
 def _as_ruled(groups: list[Group], ruled: Mapping[int, Ruled], present: Iterable[int]) -> list[Group]:

@@ -44,7 +44,7 @@ class Region:
             reached = (self._by_keys(reached) | self._by_groups(reached) | self._by_rulings(reached)) - self.records
 
     def _by_keys(self, record_ids: set[int]) -> set[int]:
-        query = select(*originals.c["record_id", "source_id", "institution_id", "planned", "due", "cells"])
+        query = select(*originals.c["record_id", "institution_id", "planned", "due", "cells"])
         rows = {row.record_id: row for row in rows_for(self._connection, query, originals.c.record_id, record_ids)}
         self.present |= rows
         return self._sharing([(digest, year) for row in rows.values() for digest, year in row.cells])

@@ -69,7 +69,7 @@ def _shared_numbers(connection: Connection, source_id: int, change: Change, sett
         examined.add(row.id)
         if row.control_number:
             holders[row.identity].append(row)
-    found = {}
+    found: dict[int, list[Finding]] = {}
     for number, rows in holders.items():
         if len(rows) > 1:
             settled.add((source_id, number))

@@ -1,6 +1,7 @@
 """The job that tries the addresses in 856, a few for each host, and warns of those that stay dead."""
 
 import logging
+import random
 import threading
 import time
 from collections import Counter
@@ -52,23 +53,23 @@ def check_links(
         if not taken:
             return None
         prober = Prober([ip_network(text) for text in settings.allowed_ranges], pace.probe_seconds)
-        answers = _try_hosts(
-            prober, list(addresses_due(catalogue, pace.per_host, everything=everything).values()), pace, stop
-        )
+        due = addresses_due(catalogue, pace.per_host, everything=everything)
+        answers = _try_hosts(prober, list(due.values()), pace, stop)
         states = Counter(answer.state for answer in answers.values())
-        is_offline = (
-            states[LinkState.UNREACHABLE] > 0
-            and all(state in _NO_CONTACT for state in states)
-            and all(
-                stop.is_set() or prober.probe(url).state in _NO_CONTACT for url in lately_alive(catalogue, _WITNESSES)
-            )
-        )
+        is_offline = _is_offline(catalogue, prober, states, stop)
         if is_offline:
             _log.warning("Link check: no server answered, so no address is counted as dead")
         else:
             failed = [url for url, answer in answers.items() if answer.state in _FAILED]
             record_checks(catalogue, {url: answer.cause for url, answer in answers.items()}, failed)
         return LinkReport(states, blame_dead_addresses(catalogue), is_offline)
+
+
+def _is_offline(catalogue: Catalogue, prober: Prober, states: Counter[LinkState], stop: threading.Event) -> bool:
+    """Whether nothing answered, not even servers that did before. Those due may all be dead ones."""
+    if not states[LinkState.UNREACHABLE] or any(state not in _NO_CONTACT for state in states):
+        return False
+    return all(stop.is_set() or prober.probe(url).state in _NO_CONTACT for url in lately_alive(catalogue, _WITNESSES))
 
 
 def _try_hosts(prober: Prober, by_host: list[list[str]], pace: Pace, stop: threading.Event) -> dict[str, Answer]:
@@ -85,6 +86,8 @@ def _try_hosts(prober: Prober, by_host: list[list[str]], pace: Pace, stop: threa
             if answer.state is LinkState.THROTTLED or silences == pace.silences_to_give_up:
                 return
 
+    # If time runs out, it is not the same hosts that go unchecked every day.
+    random.shuffle(by_host)
     with ThreadPoolExecutor(pace.hosts_at_once, thread_name_prefix="link-check") as pool:
         list(pool.map(try_host, by_host))
     return answers

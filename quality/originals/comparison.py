@@ -44,7 +44,7 @@ def match(one: Original, other: Original) -> frozenset[Reason]:
     if weight is not None:
         shared.add(Reason.TITLE)
     is_enough = (
-        (Reason.NUMBER in shared and (weight is not None or _same_extent(one.title, other.title)))
+        (Reason.NUMBER in shared and not _are_whole_and_part(one.title, other.title))
         or (Reason.ISBN in shared and _may_share_isbn(one.title, other.title, weight))
         or (weight is not None and _described_alike(one, other, shared, weight))
     )
@@ -160,6 +160,11 @@ def _same_extent(one: Title, other: Title) -> bool:
     if one.volume or other.volume:
         return bool(one.volume and other.volume)
     return bool(one.period) == bool(other.period)
+
+
+def _are_whole_and_part(one: Title, other: Title) -> bool:
+    """The copy of each volume may link to the record of the whole set."""
+    return same_wording(one.name, other.name) and not _same_extent(one, other)
 
 
 def _may_share_isbn(one: Title, other: Title, title_weight: int | None) -> bool:

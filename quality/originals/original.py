@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from quality.originals.imprints import Dating, parse_date, parse_edition, parse_isbns, parse_places, parse_publisher
 from quality.originals.names import Makers, parse_makers
+from quality.originals.periods import bare_period
 from quality.originals.spelling import Words, nested, stems
 from quality.originals.statement import Statement
 from quality.originals.titles import Title, Volume, outline, parse_title, parse_volume, same_wording
@@ -105,6 +106,8 @@ def _whole_title(statement: Statement) -> Title:
     whole, part = parse_title(statement.set_title), parse_volume(statement.set_volume)
     volume = _fuller(title.volume, whole.volume + part.volume)
     period = title.period or part.period
+    if dates := bare_period(title.name):
+        title, period = title._replace(name=()), period | frozenset(dates)
     if not title.name:
         return title._replace(name=whole.name, subtitle=whole.subtitle, volume=volume, period=period)
     if same_wording(title.name, whole.name) or (title.volume and nested(stems(title.name), stems(whole.name))):

@@ -40,7 +40,7 @@ _VOWELS = "аеиоуыьэюя"
 _USUAL_ABBREVIATIONS = {
     form: short
     for short, forms in {
-        "г": "гг год года году годы годов годах город города городе гор",
+        "г": "гг год года году годы годов годах город города городе",
         "в": "вв век века веке веков веках",
         "с": "санкт",
         "губ": "губерния губернии губерниях",
@@ -66,6 +66,8 @@ _CONTRACTIONS = {
     "б-к": "библиотек",
 }
 _CONTRACTION = re.compile(rf"\b({'|'.join(_CONTRACTIONS)})(?=[аеиоуъ]?м?\b)")
+# Before a name it is «город»; elsewhere it is «городской», and an abbreviation like any other.
+_TOWN = re.compile(r"гор\.(?= ?[А-ЯЁ])")
 _SHORTEST_STEM = 3
 
 
@@ -92,7 +94,7 @@ def plain(text: str) -> str:
 
 def words(text: str) -> Words:
     """The words of `text`, blind to case, punctuation, «ё», old spelling, look-alikes and the way numbers are put."""
-    text = plain(text).lower()
+    text = _TOWN.sub("г.", plain(text)).lower()
     if "-" in text:
         text = _CONTRACTION.sub(lambda found: _CONTRACTIONS[found[1]], text)
     return tuple(" ".join(map(_fold, _TOKEN.findall(text))).split())

@@ -121,8 +121,17 @@ def _body(record: RecordView) -> str:
 
 
 def _imprint(record: RecordView) -> tuple[str, str, str]:
-    date = _first(record, "210", "d") or _first(record, "100", "a")[9:13].strip(" #|")
-    return " ; ".join(record.values("210", "a"))[:_LONGEST], " ; ".join(record.values("210", "c"))[:_LONGEST], date
+    places, publishers = (" ; ".join(record.values("210", code))[:_LONGEST] for code in "ac")
+    return places, publishers, _first(record, "210", "d") or _coded_dates(record)[0]
+
+
+def _coded_dates(record: RecordView) -> tuple[str, str]:
+    """Dates 1 and 2 of 100$a. Where they only bound an unknown year, they are one date."""
+    coded = record.first("100", "a") or ""
+    first, second = coded[9:13].strip(" #|"), coded[13:17].strip(" #|")
+    if coded[8:9] == "f" and first and second:
+        return f"[между {first} и {second}]", ""
+    return first, second if second[:2].isdecimal() and second != "9999" else ""
 
 
 def _original_imprint(record: RecordView, original: RecordView) -> tuple[str, str, str]:
@@ -130,17 +139,17 @@ def _original_imprint(record: RecordView, original: RecordView) -> tuple[str, st
     place, publisher, date = _imprint(original)
     if place and date:
         return place, publisher, date
-    coded = record.first("100", "a") or ""
-    copied, published = coded[9:13].strip(" #|"), coded[13:17].strip(" #|")
-    if not published[:2].isdecimal() or published == "9999" or (_is_old(copied) and copied < published):
-        published = copied if _is_old(copied) else ""
+    copied, published = _coded_dates(record)
+    if _is_old(copied) and (not published or copied < published):
+        published = copied
+    date = date or published
     own = _imprint(record)
     if not ("210" in record and (_is_old(own[2]) or (published and published != copied and published in own[2]))):
         noted = _IMPRINT_IN_NOTE.search(_first(record, "324", "a"))
         own = (noted[1], (noted[2] or "").strip(), noted[3]) if noted else ("", "", "")
-    if (date or published) and (year := _YEAR.search(own[2])) and year[0] not in (date or published):
-        own = ("", "", "")
-    return place or own[0], publisher or own[1], date or published or own[2]
+    if date and (year := _YEAR.search(own[2])) and year[0] not in date:
+        return place, publisher, date
+    return place or own[0], publisher or own[1], date or own[2]
 
 
 def _is_old(date: str) -> bool:

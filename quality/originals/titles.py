@@ -32,7 +32,7 @@ _UNIT = rf"(?:{'|'.join(_UNITS)})\.?"
 _EXTENT = re.compile(
     rf"(?:^| )(?:во?|на) (?:\d+|двух|трех|четырех|пяти) (?:{_UNIT}|томах|частях|книгах|выпусках|листах)(?= |$)"
 )
-_EDITION = re.compile(r"(?:^| )(?:(\d{1,2}) изд(?:\.|ания)?|изд(?:\.|ания)? (\d{1,2}))(?= |$)")
+_EDITION = re.compile(r"(?:^|(?<!\bг) )(?:(\d{1,2}) изд(?:\.|ания)?|изд(?:\.|ания)? (\d{1,2}))(?= |$)")
 _VOLUME = re.compile(
     rf"(?:^| )(?!кни\w+ \d{{4}})(?:({_UNIT}) (\d+(?: (?:и )?\d+)*(?: [аб]$)?)|(\d{{1,3}}) ({_UNIT})$)(?= |$)"
 )
@@ -74,7 +74,8 @@ def parse_title(text: str) -> Title:
     period: list[str] = []
     edition = ""
     for position, (folded, is_subtitle) in enumerate(_segments(text)):
-        found, rest = [], ""
+        found: list[tuple[str, str]] = []
+        rest = ""
         if _has_number(folded):
             folded, found_edition = _take_edition(_EXTENT.sub("", folded))
             folded, stated = take_stated_period(folded)

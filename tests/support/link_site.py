@@ -25,7 +25,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         return self.write_for_ever(b"body") if kind == "endless" and status == 200 else None
 
-    do_HEAD = do_GET = answer
+    do_HEAD = do_GET = answer  # noqa: N815
 
     def write_for_ever(self, piece):
         with suppress(OSError):

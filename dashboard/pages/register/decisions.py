@@ -1,7 +1,7 @@
 """What coordinators have confirmed or split, and the way to undo it."""
 
 from dashboard import components as ui
-from dashboard import formats, forms
+from dashboard import formats, forms, grids
 from dashboard.pages.register import groups, parts
 from dashboard.replies import notify, redraw
 from dashboard.routing import Access, action, page
@@ -9,7 +9,7 @@ from dashboard.visit import Visit, href
 from harvester.catalogue.register_rulings import Ruling, list_rulings, undo_ruling
 from quality.language import Text
 
-_ON_PAGE = 50
+_PAGING = grids.Paging(50)
 _NAME = Text("Decisions on duplicates", "Решения по дублетам")
 _LEAD = Text(
     "A decision holds through later harvests and corrections, until it is undone here.",
@@ -29,11 +29,11 @@ _UNDONE = Text("The decision is undone.", "Решение отменено.")
 @page("/register/decisions", _NAME, access=Access.COORDINATOR)
 def decisions(visit: Visit) -> ui.Content:
     """The decisions in force, the newest first."""
-    found = list_rulings(visit.catalogue, visit.viewer, offset=parts.offset(visit, _ON_PAGE), limit=_ON_PAGE)
+    found = list_rulings(visit.catalogue, visit.viewer, offset=parts.offset(visit, _PAGING), limit=_PAGING.size)
     listing = ui.table(_COLUMNS, map(_row, found.hits)) if found.total else ui.empty(_NONE, _HOW)
     return [
         ui.header(_NAME, _LEAD, back=(groups.NAME, href("/register"))),
-        ui.section(None, listing, parts.pager(visit, found.total, _ON_PAGE)),
+        ui.section(None, listing, _PAGING.links(visit, _PAGING.number(visit), found.total)),
     ]
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from dashboard import components as ui
-from dashboard import filters, formats, forms
+from dashboard import filters, formats, forms, grids
 from dashboard.pages.register import parts
 from dashboard.replies import notify, redraw
 from dashboard.routing import Access, Nav, action, page
@@ -18,7 +18,7 @@ from quality.marc.display import shown
 from quality.originals import wording
 from quality.originals.efforts import GroupKind
 
-GROUPS_ON_PAGE = 10
+PAGING = grids.Paging(10)
 _SIDE_BY_SIDE = 4
 _MOST_SHOWN = 200
 _TONES: dict[GroupKind, ui.Tone] = {
@@ -101,13 +101,13 @@ def duplicates(visit: Visit) -> ui.Content:
     )
     counts = count_groups(visit.catalogue, visit.viewer, wanted)
     kind = GroupKind(_KIND.value(visit)) if _KIND.value(visit) else None
-    start = parts.offset(visit, GROUPS_ON_PAGE)
+    start = parts.offset(visit, PAGING)
     groups = list_groups(
         visit.catalogue,
         visit.viewer,
         replace(wanted, kind=kind),
         offset=start,
-        limit=GROUPS_ON_PAGE,
+        limit=PAGING.size,
         entries=_SIDE_BY_SIDE,
     )
     decisions = ui.link_button(_DECISIONS, href("/register/decisions")) if sees_all else None
@@ -119,7 +119,7 @@ def duplicates(visit: Visit) -> ui.Content:
         filters.bar(visit, _KIND, institution, _REVIEW),
         [_group(visit, group) for group in groups]
         or ui.section(None, ui.empty(_NONE, _NONE_FIT if visit.query else _NONE_YET)),
-        parts.pager(visit, counts[kind] if kind else counts.total(), GROUPS_ON_PAGE),
+        PAGING.links(visit, PAGING.number(visit), counts[kind] if kind else counts.total()),
     ]
 
 

@@ -1,7 +1,7 @@
 """What the register's pages share: a record's holder, state and links, and the way through a long list."""
 
 from dashboard import components as ui
-from dashboard import filters, formats
+from dashboard import formats, grids
 from dashboard.visit import Visit, href
 from harvester.catalogue.register import Entry
 from quality.language import Text
@@ -14,12 +14,8 @@ IMPRINT = Text("Published", "Выходные данные")
 STATE = Text("State", "Состояние")
 COPY = Text("Copy", "Копия")
 
-_PAGE = filters.Number("page", default=1)
 _DUE = Text("by {day}", "срок: {day}")
 _OVERDUE = Text("was due by {day}", "срок истёк {day}")
-_PREVIOUS = Text("Previous", "Назад")
-_NEXT = Text("Next", "Дальше")
-_PLACE = Text("Page {page} of {pages}", "Страница {page} из {pages}")
 _LINKS_SHOWN = 2
 
 
@@ -28,7 +24,7 @@ def state(visit: Visit, entry: Entry) -> ui.Content:
     if not entry.planned:
         return ui.badge(wording.DIGITISED, "good")
     phrase = _OVERDUE if entry.due and entry.due < visit.catalogue.today() else _DUE
-    return [ui.badge(wording.PLANNED, "info"), entry.due and ui.aside(phrase(day=formats.day(entry.due)))]
+    return [ui.badge(wording.PLANNED, "info"), ui.aside(phrase(day=formats.day(entry.due))) if entry.due else None]
 
 
 def record_number(entry: Entry) -> ui.Content:
@@ -42,18 +38,6 @@ def links(entry: Entry) -> ui.Content:
     return [ui.row(ui.outside_link(url)) for url in entry.links[:_LINKS_SHOWN]]
 
 
-def offset(visit: Visit, size: int) -> int:
+def offset(visit: Visit, paging: grids.Paging) -> int:
     """How many items come before the page that is asked for."""
-    return max(_PAGE.value(visit) - 1, 0) * size
-
-
-def pager(visit: Visit, total: int, size: int) -> ui.Content:
-    """Links to the neighbouring pages, if there are any."""
-    page, pages = max(_PAGE.value(visit), 1), max(-(-total // size), 1)
-    if page == pages == 1:
-        return None
-    return ui.row(
-        ui.link_button(_PREVIOUS, visit.here(page=min(page - 1, pages)), small=True) if page > 1 else None,
-        ui.muted(_PLACE(page=formats.number(page), pages=formats.number(pages))),
-        ui.link_button(_NEXT, visit.here(page=page + 1), small=True) if page < pages else None,
-    )
+    return (paging.number(visit) - 1) * paging.size

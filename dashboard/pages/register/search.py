@@ -1,7 +1,7 @@
 """The question to ask before scanning: has someone digitised this, or planned to?"""
 
 from dashboard import components as ui
-from dashboard import filters, formats
+from dashboard import filters, formats, grids
 from dashboard.pages.register import parts
 from dashboard.routing import Nav, page
 from dashboard.visit import Visit
@@ -9,7 +9,7 @@ from harvester.catalogue.register import Entry, look_up
 from quality.language import Text
 from quality.originals import wording
 
-HITS_ON_PAGE = 25
+_PAGING = grids.Paging(25)
 
 _NAME = Text("Has it been digitised?", "Уже оцифровано?")
 _LEAD = Text(
@@ -42,11 +42,12 @@ def search_register(visit: Visit) -> ui.Content:
 def _results(visit: Visit, words: str) -> ui.Content:
     if not words:
         return ui.section(None, ui.empty(_ASK, _HOW))
-    found = look_up(visit.catalogue, visit.viewer, words, offset=parts.offset(visit, HITS_ON_PAGE), limit=HITS_ON_PAGE)
+    found = look_up(visit.catalogue, visit.viewer, words, offset=parts.offset(visit, _PAGING), limit=_PAGING.size)
     if not found.total:
         return ui.section(None, ui.empty(_NOTHING, _TRY_AGAIN))
     table = ui.table(_COLUMNS, [_row(visit, entry) for entry in found.hits])
-    return ui.section(_FOUND(count=formats.number(found.total)), table, parts.pager(visit, found.total, HITS_ON_PAGE))
+    pages = _PAGING.links(visit, _PAGING.number(visit), found.total)
+    return ui.section(_FOUND(count=formats.number(found.total)), table, pages)
 
 
 def _row(visit: Visit, entry: Entry) -> list[ui.Content]:

@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.pages.register.groups import GROUPS_ON_PAGE
+from dashboard.pages.register.groups import PAGING
 from tests.support.register import TITLE, candidate, copy, grouped
 from tests.support.stock import stock
 
@@ -24,7 +24,7 @@ def test_an_empty_register_says_what_will_fill_it(site):
 
 def test_a_member_sees_its_groups_side_by_side_and_opens_only_its_own_records(stocked):
     shown = stocked.client("member", "b").page("/register")
-    assert ["State", "Digitised", "Only planned was due by Jan 1, 2020"] in shown.rows
+    assert ["State", "Digitised", "Only planned was due by 1 Jan 2020"] in shown.rows
     assert ["Matched by", *["author, title, place, year"] * 2] in shown.rows
     assert "https://library.example/a1" in shown.links
     assert [link for link in shown.links if link.startswith("/records/")] == ["/records/3"]
@@ -33,7 +33,7 @@ def test_a_member_sees_its_groups_side_by_side_and_opens_only_its_own_records(st
 
 
 def test_filters_and_pages(site):
-    years = range(1900, 1901 + GROUPS_ON_PAGE)
+    years = range(1900, 1901 + PAGING.size)
     stock(
         site.catalogue,
         "a",
@@ -42,7 +42,7 @@ def test_filters_and_pages(site):
     stock(site.catalogue, "b", [copy(f"b{year}", year=year) for year in years])
     client = site.client("coordinator", language="ru")
     first = client.page("/register")
-    assert (len(first.nodes("Table")), len(client.page("/register?page=2").nodes("Table"))) == (GROUPS_ON_PAGE, 1)
+    assert (len(first.nodes("Table")), len(client.page("/register?page=2").nodes("Table"))) == (PAGING.size, 1)
     assert {"/register?page=2", "/register?record=1"} <= set(first.links)
     assert "x3" not in first.text
     assert "x3" in client.page("/register?record=1").text

@@ -11,7 +11,7 @@ from quality.errors import SvodError
 from quality.marc.line import parse_lines
 from quality.originals.efforts import GroupKind
 from quality.rules.catalogue import ORIGINAL_DUPLICATED
-from tests.support.register import blamed, candidate, copy, deletion, grouped, groups
+from tests.support.register import TITLE, blamed, candidate, copy, deletion, grouped, groups
 from tests.support.stock import stock
 
 
@@ -54,24 +54,26 @@ def test_a_shortened_group_still_shows_every_institution(sqlite_catalogue):
     assert (group.size, [entry.institution_code for entry in group.entries]) == (6, ["a", "b"])
 
 
+def scan(link):
+    return parse_lines(f"001 a1\n106 ##$as\n200 1#$aСкан\n455 #0{link}\n856 40$uhttps://a.example/1")
+
+
 def test_any_member_finds_an_original_by_its_455_in_either_spelling(catalogue):
-    old = "$12001#$aРазсказы о народныхъ пѣсняхъ древняго Пріозерья$1700#1$aѲоминъ$bИ."
-    standard = "$tЛетопись малого города$aСомов, П."
-    scans = [
-        parse_lines(f"001 a{n}\n106 ##$as\n200 1#$aСкан\n455 #0{link}\n856 40$uhttps://a.example/{n}")
-        for n, link in enumerate((old, standard))
-    ]
-    printed = parse_lines("001 a9\n200 1#$aЛетопись малого города")
-    stock(catalogue, "a", [*scans, printed])
+    printed = parse_lines(f"001 a2\n200 1#$a{TITLE}")
+    stock(catalogue, "a", [scan("$12001#$aРазсказы о пѣсняхъ древняго Пріозерья$1700#1$aѲоминъ$bИ."), printed])
     stock(catalogue, "b", [candidate("b1")])
 
     def found(text):
         return [(hit.control_number, hit.links) for hit in look_up(catalogue, member(catalogue, "b"), text).hits]
 
-    assert found("Фомин рассказы древнего Приозёрья") == [("a0", ("https://a.example/0",))]
-    assert found("летопись малаго сомовъ") == [("a1", ("https://a.example/1",))]
-    assert found("очерки заречн*") == [("b1", ())]
+    assert found("Фомин рассказы древнего Приозёрья") == [("a1", ("https://a.example/1",))]
+    assert found("очерки зарѣчнаго") == found("заречн*") == [("b1", ())]
     assert found("поваренная книга") == found("\x00 '\"") == []
+
+
+def test_a_455_in_standard_subfields_is_found_too(sqlite_catalogue):
+    stock(sqlite_catalogue, "a", [scan("$tЛетопись малого города$aСомов, П.")])
+    assert look_up(sqlite_catalogue, OPERATOR, "летопись Сомов").total == 1
 
 
 def test_a_split_lasts_through_changes_and_can_be_undone(catalogue):

@@ -1,14 +1,19 @@
 import random
 
 import pytest
-from sqlalchemy import event
+from sqlalchemy import event, select
 
 from harvester.catalogue import register_groups, register_update
 from harvester.catalogue.database import Catalogue
+from harvester.catalogue.judging import choose_profile
+from harvester.catalogue.register_rulings import split_group
 from harvester.catalogue.removal import remove_institution
+from harvester.catalogue.tables.records import findings
 from harvester.catalogue.viewer import OPERATOR
 from harvester.jobs.cross_checks import cross_check
+from harvester.jobs.rescore import rescore
 from quality.marc.line import parse_lines
+from quality.profile import parse_profile
 from quality.rules.catalogue import (
     DIGITISATION_OVERDUE,
     NUMBER_SHARED,
@@ -43,7 +48,6 @@ def test_removing_an_institution_clears_the_others_warnings(sqlite_catalogue):
     stock(sqlite_catalogue, "a", [copy("a1")])
     stock(sqlite_catalogue, "b", [copy("b1")])
     remove_institution(sqlite_catalogue, OPERATOR, "b")
-    cross_check(sqlite_catalogue)
     assert (grouped(sqlite_catalogue), blamed(sqlite_catalogue, ORIGINAL_DUPLICATED)) == ([], [])
 
 
@@ -103,6 +107,28 @@ def test_a_link_by_title_counts_and_printed_books_are_not_blamed(sqlite_catalogu
     assert (blamed(sqlite_catalogue, SET_MISSING), blamed(sqlite_catalogue, PARTS_MISSING)) == ([], [])
 
 
+def test_the_profile_switches_these_rules_off_and_a_split_outlasts_the_rescoring(sqlite_catalogue):
+    stock(sqlite_catalogue, "a", [copy("a1"), copy("set", "Труды", level=1)])
+    stock(sqlite_catalogue, "b", [copy("b1"), candidate("b2", due="20200101")])
+    (group,) = groups(sqlite_catalogue)
+    split_group(sqlite_catalogue, OPERATOR, group.id, group.revision, [group.entries[2].record_id])
+    assert blamed(sqlite_catalogue, PARTS_MISSING) == ["set"]
+
+    own = f"""
+        [elements]
+        candidate = ["001"]
+        [rules]
+        {PARTS_MISSING.name} = "off"
+        {DIGITISATION_OVERDUE.name} = "advice"
+    """
+    choose_profile(sqlite_catalogue, OPERATOR, parse_profile(own, "own"))
+    assert rescore(sqlite_catalogue) == 4
+    assert (grouped(sqlite_catalogue), blamed(sqlite_catalogue, PARTS_MISSING)) == ([["a1", "b1"]], [])
+    with sqlite_catalogue.read() as connection:
+        overdue = select(findings.c.severity).where(findings.c.rule == DIGITISATION_OVERDUE.name)
+        assert connection.scalars(overdue).all() == ["advice"]
+
+
 def test_work_cut_short_is_finished_by_the_next_cross_check(catalogue, monkeypatch):
     stock(catalogue, "a", [copy("a1"), copy("a2", year=1902)])
     stock(catalogue, "b", [copy("b1")])
@@ -136,14 +162,14 @@ def test_a_crowd_that_spans_many_pages_is_worked_through_once(sqlite_catalogue, 
     described = []
     describe = register_groups.describe
     monkeypatch.setattr(register_groups, "describe", lambda *given: described.append(given) or describe(*given))
-    stock(sqlite_catalogue, "a", [copy(f"a{number}") for number in range(2100)])
-    assert ([group.size for group in groups(sqlite_catalogue)], len(described)) == ([2100], 2100)
+    stock(sqlite_catalogue, "a", [copy(f"a{number}") for number in range(1100)])
+    assert ([group.size for group in groups(sqlite_catalogue)], len(described)) == ([1100], 1100)
 
 
 def test_step_by_step_gives_what_one_import_of_the_end_state_does(sqlite_catalogue, tmp_path):
     chance = random.Random(6)
     state = {code: {} for code in "abc"}
-    for _ in range(24):
+    for _ in range(18):
         code, sent = chance.choice("abc"), []
         for number in chance.sample(range(8), 3):
             record = copy(

@@ -2,6 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from quality.marc.line import parse_lines
 from quality.marc.record import RecordView
 from quality.originals.comparison import conflict, match
 from quality.originals.efforts import address_key
@@ -11,10 +12,8 @@ from quality.originals.spelling import modern_spelling, spellings
 from quality.originals.statement import Statement, read_statement
 from quality.originals.titles import parse_title
 
-PIECES = (
-    ["Т.", "ч", "№", "вып.", "II", "1", "20", "1901", "/02", "за", "на", "год", "мая", "изд.", "2-е", ":", ";", ".", ",", "[", "]", "(", "-", "И.", "Иванов", "ъ", "²", "٣", "❶", "⒈", "ǅ", "\xad", "\x00", "в", "и"]
-)
-PHRASES = st.builds(str.join, st.sampled_from(["", " "]), st.lists(st.sampled_from(PIECES), max_size=8))
+PIECES = "Т. ч № вып. II 1 20 1901 /02 за на год мая изд. 2-е : ; . , [ ] ( - И. Иванов в и Ъ ² ٣ ❶ ⒈ ǅ \xad \x00"
+PHRASES = st.builds(str.join, st.sampled_from(["", " "]), st.lists(st.sampled_from(PIECES.split(" ")), max_size=8))
 
 
 def test_old_spelling_becomes_modern():
@@ -75,6 +74,23 @@ def test_dates(text, dating):
 
 
 @pytest.mark.parametrize(
+    ("fields", "imprint"),
+    [
+        ("100 ##$a20150101e20111899\n210 ##$aТверь$d2011", ("", "1899")),
+        ("100 ##$a20150101e18992011", ("", "1899")),
+        ("100 ##$a20150101e20111995\n210 ##$aТверь$d1995$h2011", ("Тверь", "1995")),
+        ("100 ##$a20150101e20112011\n210 ##$aТверь$d2011", ("", "2011")),
+        ("100 ##$a20150101d2011####\n210 ##$aТверь$d2011", ("", "")),
+        ("100 ##$a20150101f18001899\n210 ##$dXIX в.", ("", "[между 1800 и 1899]")),
+        ("100 ##$a20150101e2011####\n324 ##$aОчерки. – Кострома : Губ. тип., 1898", ("Кострома", "1898")),
+    ],
+)
+def test_without_455_the_originals_imprint_is_never_the_copys(fields, imprint):
+    statement = read_statement(parse_lines(fields), planned=False)
+    assert (statement.place, statement.date) == imprint
+
+
+@pytest.mark.parametrize(
     ("other", "same"),
     [
         ("http://WWW.Книги.example:80/Том 1?id=7#page=3", True),
@@ -111,5 +127,5 @@ def test_any_text_is_described_and_never_conflicts_with_itself(text, other_text)
 )
 def test_any_fields_give_a_statement_of_bounded_text(entries, planned):
     statement = read_statement(RecordView("", entries), planned=planned)
-    assert all(len(element) <= 500 and "\x1f" not in element for element in statement[:2])
+    assert "\x1f" not in statement.title + statement.people + statement.place
     assert max(map(len, statement)) <= 500

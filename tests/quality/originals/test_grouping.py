@@ -51,7 +51,8 @@ def test_records_that_say_nothing_are_not_one_original():
 
 def test_each_member_is_told_what_it_shares():
     found = grouping.group_originals({1: describe(BOOK, 1), 2: describe(BOOK._replace(place=""), 2)})
-    assert found == [dict.fromkeys((1, 2), {Reason.AUTHOR, Reason.TITLE, Reason.YEAR})]
+    shared = {Reason.AUTHOR, Reason.TITLE, Reason.YEAR}
+    assert found == [{1: shared, 2: shared}]
 
 
 @given(
