@@ -13,7 +13,7 @@ from enum import StrEnum
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, func, select
+from sqlalchemy import ColumnElement, Connection, case, func, select
 
 from harvester.catalogue.bulk import BATCH
 from harvester.catalogue.database import Catalogue
@@ -35,7 +35,7 @@ LARGEST_PAGE = 1000
 
 
 class Order(StrEnum):
-    """What a list is sorted by. Ties go by the order in which the records arrived."""
+    """What a list is sorted by. Findings that tie are kept together by record."""
 
     SEVERITY = "severity"
     RULE = "rule"
@@ -57,16 +57,18 @@ class FindingsPage:
 
 
 # In the order of the index, which SQLite can then group by without sorting.
-_INDEXED = ("rule", "severity", "record_class", "location", "first_seen")
+_INDEXED = ("rule", "severity", "location", "first_seen")
 _FINDING_KEYS = {
     Order.RULE: "rule",
     Order.SEVERITY: "severity",
-    Order.CLASS: "record_class",
     Order.FIELD: "location",
     Order.AGE: "first_seen",
 }
-_RECORD_KEYS = {Order.TITLE: records.c.title_key, Order.ID: func.coalesce(records.c.control_number, "")}
-_RANKS = {value.value: rank for kind in (Severity, RecordClass) for rank, value in enumerate(kind)}
+_RECORD_KEYS: dict[Order, ColumnElement[Any]] = {
+    Order.TITLE: records.c.title_key,
+    Order.ID: func.coalesce(records.c.control_number, ""),
+    Order.CLASS: case({name.value: rank for rank, name in enumerate(RecordClass)}, value=records.c.record_class),
+}
 
 _Conditions = list[ColumnElement[bool]]
 _Group = tuple[Any, list[int]]
@@ -144,7 +146,7 @@ def _rank(order: Order, value: Any) -> Any:
         return -value.toordinal()
     if order is Order.FIELD:
         return (not value.startswith("LDR"), value)
-    return _RANKS[value] if order in (Order.SEVERITY, Order.CLASS) else value
+    return list(Severity).index(value) if order is Order.SEVERITY else value
 
 
 def _record_ids(

@@ -75,6 +75,7 @@ def usual_encoding(catalogue: Catalogue, viewer: Viewer, code: str) -> str | Non
     """The encoding in which most of the institution's records came, judged by a sample."""
     own = records.c.institution_id == get_institution(catalogue, viewer, code).id
     sample = select(record_versions.c.encoding).join_from(records, record_versions, CURRENT_VERSION).where(own, LIVE)
+    # Cyrillic titles sort last, and a record in ASCII alone says nothing of its encoding.
     encoding = sample.order_by(records.c.title_key.desc()).limit(BATCH).subquery().c.encoding
     with catalogue.read() as connection:
         usual: str | None = connection.scalar(

@@ -13,10 +13,17 @@ Index(
     findings.c.waived,
     findings.c.rule,
     findings.c.severity,
-    findings.c.record_class,
     findings.c.location,
     findings.c.first_seen,
+    findings.c.record_class,
     findings.c.element,
     findings.c.record_id,
 )
-Index("ix_records_list", records.c.institution_id, records.c.title_key, records.c.id, records.c.control_number)
+Index(
+    "ix_records_list",
+    records.c.institution_id,
+    records.c.title_key,
+    records.c.id,
+    records.c.control_number,
+    records.c.record_class,
+)
