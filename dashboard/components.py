@@ -7,10 +7,10 @@ from typing import Any, Literal
 from dash import html
 from dash.development.base_component import Component
 
-from dashboard import labels
 from dashboard.visit import outside_address
 from quality.language import Text
 from quality.verdict import ElementState, Severity
+from quality.wording import SEVERITY_NAMES, STATE_NAMES
 
 Label = Text | str
 Content = Component | Text | str | int | float | Sequence["Content"] | None
@@ -141,12 +141,12 @@ def badge(text: Label, tone: Tone = "neutral") -> Component:
 
 def severity_badge(severity: Severity) -> Component:
     """A finding's severity."""
-    return badge(labels.SEVERITIES[severity], _SEVERITY_TONES[severity])
+    return badge(SEVERITY_NAMES[severity], _SEVERITY_TONES[severity])
 
 
 def state_badge(state: ElementState) -> Component:
     """How a record holds an element of the minimum set."""
-    return badge(labels.STATES[state], _STATE_TONES[state])
+    return badge(STATE_NAMES[state], _STATE_TONES[state])
 
 
 def muted(text: Content) -> Component:

@@ -2,6 +2,7 @@
 
 import logging
 
+from dash.exceptions import DependencyException
 from flask import Flask, g, jsonify, make_response, redirect, request
 from werkzeug import Response
 from werkzeug.exceptions import HTTPException, Unauthorized
@@ -75,6 +76,8 @@ def _explain(error: Exception) -> tuple[int, Text]:
         too_large = _TOO_LARGE.fill(megabytes=max(1, (request.max_content_length or 0) // 2**20))
         status = error.code or 400
         return status, {401: _SIGN_IN_FIRST, 404: NO_SUCH_PAGE, 413: too_large}.get(status, _NOT_UNDERSTOOD)
+    if isinstance(error, DependencyException):
+        return 404, NO_SUCH_PAGE
     if request.endpoint == CALLBACKS and not g.get("request_understood"):
         return 400, _NOT_UNDERSTOOD
     _log.error("%s %r failed", request.method, request.path, exc_info=error)

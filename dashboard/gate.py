@@ -101,11 +101,11 @@ def _refuse_unusual_call() -> None:
 
 
 def _language() -> Language:
-    asked = (
-        request.args.get("lang"),
-        request.cookies.get(cookies.LANGUAGE),
-        request.accept_languages.best_match(LANGUAGES),
-    )
+    # Werkzeug's own `best_match` would prefer a bare «en» further down the list to «ru-RU» at its head.
+    accepted = [
+        tag[:2].lower() for tag, weight in sorted(request.accept_languages, key=lambda wish: -wish[1]) if weight
+    ]
+    asked = (request.args.get("lang"), request.cookies.get(cookies.LANGUAGE), *accepted)
     return next((language for wish in asked for language in LANGUAGES if wish == language), default_language())
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from itertools import islice
 
 from quality.location import LEADER
 from quality.marc.record import SUBFIELD_MARK, Field
@@ -17,6 +18,8 @@ MISSHAPEN = "misshapen"
 
 _MOST_SHAPES = 20_000
 _LONGEST_SHAPE = 200
+# Of one kind in one field. A fix holds the whole field, so a huge one could otherwise fill the memory.
+_MOST_FAULTS = 50
 # What makes up the shapes in `Facts.text`: the whole of a 1-- field; the tag, the indicators and one character
 # more of another; the same of an embedded field; a subfield's code.
 _SHAPE_PARTS = re.compile(r"\x1f(\x1d(?:1[^\x1d]*(?=\x1f\x1d)|00[0-9]|[^\x1f]{0,6})|1(?:00[0-9]|[^\x1f]{0,6})|[^\x1f])")
@@ -78,7 +81,7 @@ def _examine(tag: str, text: str, occurrence: int, shape: str | None) -> dict[Fi
     if (spec := field_spec(tag)) and (spec.indicators or spec.positions):
         field = Field(tag, text)
         for check in _failed_by_shape.get(shape or "", _checks):
-            if found := [fault._replace(occurrence=occurrence) for fault in check(field, spec)]:
+            if found := [fault._replace(occurrence=occurrence) for fault in islice(check(field, spec), _MOST_FAULTS)]:
                 faults[check] = found
     if shape and len(shape) <= _LONGEST_SHAPE:
         if len(_right_shapes) + len(_failed_by_shape) >= _MOST_SHAPES:

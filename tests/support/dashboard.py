@@ -1,10 +1,10 @@
 """A dashboard to test in process, and a client that talks to it as the browser's scripts do."""
 
 import json
+import time
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
-from urllib.parse import urlsplit
 
 from dashboard import cookies
 from dashboard.app import create_app
@@ -108,7 +108,8 @@ class Client:
 
     def call(self, function, /, *values, at="/"):
         """Call a callback with a value for each Input and State, as if its first Input had changed on the page `at`."""
-        return Reply(self.post(CALLBACKS, json=self.site.envelope(name_of(function), [*values, self.prefix + at])))
+        body = json.dumps(self.site.envelope(name_of(function), [*values, self.prefix + at]))
+        return Reply(self.post(CALLBACKS, data=body, content_type="application/json"))
 
 
 class Site:
@@ -179,9 +180,12 @@ class Site:
         }
 
 
-def path_of(address):
-    """An address less its scheme and host."""
-    return urlsplit(address)._replace(scheme="", netloc="").geturl()
+def wait_until(condition, seconds=40):
+    """Wait for what another thread or process is doing."""
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
 
 
 def _dependency(component_id, name, **more):

@@ -99,6 +99,10 @@ def test_139_has_four_positions_or_seven_in_the_older_edition(codes, is_right):
     assert ("coded-length-wrong" not in str(listed(BOOK, f"139 ##$a{codes}"))) == is_right
 
 
+def test_a_huge_field_gives_a_bounded_number_of_findings():
+    assert len(listed(BOOK, "124 ##" + "$bс" * 5000)) == 50
+
+
 def test_a_finding_says_which_of_the_repeated_fields_it_is_about():
     fields = "606 ##$aКрай\n606 ##$aУезд$2local\n606 ##$aГород"
     assert [finding.occurrence for finding in verdict(BOOK, fields).findings] == [0, 2]
