@@ -29,7 +29,7 @@ _MOST_MS = 300
 _SAMPLES = 60
 _LARGEST = f"/institutions/{code_of(1)}"
 _RULES = ("original-note-missing", "platform-codes-missing", "access-method-wrong")
-_FILTERS = (
+_FILTERS: tuple[dict[str, str], ...] = (
     {},
     {"rule": _RULES[0]},
     {"field": "135"},

@@ -27,7 +27,7 @@ _NEEDS_SCRIPTS = Text(
 
 
 class _Dashboard(Dash):
-    def interpolate_index(self, *_: Any, **parts: str) -> str:  # type: ignore[override]
+    def interpolate_index(self, *_: Any, **parts: str) -> str:
         """The HTML that starts the app, in the reader's language. An address with no page gets its true status."""
         page, _variables = find_page(request.path)
         page.access.require(g.viewer)

@@ -24,7 +24,7 @@ def add_callbacks(app: Dash) -> None:
     for declared in DECLARED.callbacks.values():
         app.callback(*declared.dependencies, State("address", "data"), **declared.options)(_guarded(declared))
     for script, dependencies, options in DECLARED.scripts:
-        app.clientside_callback(script, *dependencies, **options)
+        app.clientside_callback(script, *dependencies, **options)  # type: ignore[no-untyped-call]
 
 
 def reraise(error: Exception) -> None:

@@ -103,7 +103,7 @@ def change(delta: float | None, text: Label, good: bool | None = None) -> Compon
     if good is None:
         return html.Span([arrow, str(text)], className="change")
     verdict = (_BETTER if good else _WORSE)()
-    parts = [arrow, str(text), html.Span(f" ({verdict})", className="visually-hidden")]
+    parts: list[Component | str] = [arrow, str(text), html.Span(f" ({verdict})", className="visually-hidden")]
     return html.Span(parts, className=f"change {'good' if good else 'bad'}", title=verdict)
 
 

@@ -1,5 +1,6 @@
 """What `svod serve` and `svod demo` do, from the first line that they print to a clean stop."""
 
+import os
 import secrets
 import socket
 import sys
@@ -54,6 +55,9 @@ def serve(host: str, port: int, z3950_port: int | None) -> None:
 
 def demo(host: str, ports: Sequence[int]) -> None:
     """Serve a throw-away catalogue of invented libraries, at the first of `ports` that is free."""
+    # On a machine that also runs a real Svod, the demo must not mail its admins or pass for it.
+    for name in ("SVOD_JOBS", "SVOD_SMTP_HOST", "SVOD_PUBLIC_URL"):
+        os.environ.pop(name, None)
     with (
         stop_on_signal() as stop,
         _first_free(host, ports) as listener,
@@ -79,7 +83,7 @@ def _first_free(host: str, ports: Sequence[int]) -> socket.socket:
 
 
 def _run(catalogue: Catalogue, listener: socket.socket, lines: list[str], stop: threading.Event) -> None:
-    settings, scheduler = load_settings(), Scheduler(catalogue)
+    settings, scheduler = load_settings(), Scheduler(catalogue, apart=True)
     address = address_of(listener, settings)
     with serving(create_app(catalogue, scheduler, settings), listener, settings):
         scheduler.start()

@@ -40,6 +40,14 @@ window.svod = (() => {
     one("#page").focus({ preventScroll: true });
   }
 
+  /* The browser looks for an address's fragment before the page is drawn, and so never finds it. */
+  function seek() {
+    const sought = location.hash && document.getElementById(location.hash.slice(1));
+    if (!sought || sought.classList.contains("sought")) return;
+    sought.classList.add("sought");
+    setTimeout(() => sought.scrollIntoView({ block: "nearest" }), 50);
+  }
+
   function showMenu(isOpen) {
     one(".menu-toggle").setAttribute("aria-expanded", isOpen);
     one(".sidebar").classList.toggle("open", isOpen);
@@ -77,6 +85,7 @@ window.svod = (() => {
     const heading = one("#page h1");
     const title = heading && `${heading.textContent} — ${document.documentElement.dataset.product}`;
     if (title && title !== document.title) document.title = title;
+    seek();
     for (const group of all("[data-when]")) {
       const list = group.closest("form").elements[group.dataset.when];
       group.hidden = !group.dataset.is.split(" ").includes(list?.value);
@@ -139,5 +148,5 @@ window.svod = (() => {
     return response;
   };
 
-  return { address, csrf, drawn, go, setQuery };
+  return { address, clearMessages, csrf, drawn, go, setQuery, showTrouble };
 })();

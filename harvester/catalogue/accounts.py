@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
-from sqlalchemy import Connection, Row, delete, insert, select, update
+from sqlalchemy import Connection, delete, insert, select, update
 
 from harvester.catalogue.audit import log_action
 from harvester.catalogue.database import Catalogue
@@ -15,6 +14,7 @@ from harvester.catalogue.institutions import find_institution
 from harvester.catalogue.options import Option
 from harvester.catalogue.passwords import digest, hash_password, new_secret
 from harvester.catalogue.tables.accounts import sessions, users
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.sources import institutions
 from harvester.catalogue.throttle import forgive
 from harvester.catalogue.viewer import OPERATOR, NotFoundError, Role, Viewer
@@ -75,7 +75,7 @@ class User:
     signed_in_at: datetime | None
 
 
-def viewer_of(row: Row[Any]) -> Viewer:
+def viewer_of(row: AnyRow) -> Viewer:
     """The viewer that a row of `ACTIVE_USERS` stands for."""
     return Viewer(row.name, Role(row.role), row.institution_id, row.id)
 
@@ -99,7 +99,7 @@ def get_user(catalogue: Catalogue, viewer: Viewer, name: str) -> User:
         return _user(find_user(connection, name))
 
 
-def find_user(connection: Connection, name: str) -> Row[Any]:
+def find_user(connection: Connection, name: str) -> AnyRow:
     """A user's row, for a caller that has decided access."""
     row = connection.execute(_ALL_USERS.where(users.c.folded_name == fold_name(name))).first()
     if row is None:
@@ -161,7 +161,7 @@ def reset_password(catalogue: Catalogue, viewer: Viewer, name: str, password: st
         log_action(connection, viewer, catalogue.now(), _RESET, user.name)
 
 
-def store_password(connection: Connection, user: Row[Any], password_hash: str) -> str:
+def store_password(connection: Connection, user: AnyRow, password_hash: str) -> str:
     """Replace a password, ending every session that the old one opened. Returns the user's new browser key."""
     browser_key = new_secret()
     change = update(users).where(users.c.id == user.id)
@@ -248,7 +248,7 @@ def _has_admin(connection: Connection) -> bool:
     return connection.execute(ACTIVE_USERS.where(users.c.role == Role.ADMIN)).first() is not None
 
 
-def _keep_an_admin(connection: Connection, changed: Row[Any]) -> None:
+def _keep_an_admin(connection: Connection, changed: AnyRow) -> None:
     if changed.role == Role.ADMIN and not _has_admin(connection):
         raise SvodError(_LAST_ADMIN.fill(name=changed.name))
 
@@ -258,6 +258,6 @@ def _check_invitation(connection: Connection, key: str) -> None:
         raise NotFoundError(_SPENT_LINK)
 
 
-def _user(row: Row[Any]) -> User:
+def _user(row: AnyRow) -> User:
     removed = row.removed_at is not None
     return User(row.name, Role(row.role), row.code, row.institution_name, removed, row.disabled, row.signed_in_at)

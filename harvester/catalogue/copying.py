@@ -108,7 +108,7 @@ def _continue_numbering(connection: Connection, table: Table) -> None:
 
 def _build_search(reading: Connection, writing: Connection) -> None:
     columns = records.c["id", "source_id", "institution_id", "record_class", "score", "passes"]
-    live = select(columns, *VERSION_COLUMNS).join(record_versions, CURRENT_VERSION).where(LIVE).order_by(records.c.id)
+    live = select(*columns, *VERSION_COLUMNS).join(record_versions, CURRENT_VERSION).where(LIVE).order_by(records.c.id)
     for rows in reading.execute(live.execution_options(yield_per=BATCH)).partitions():
         entries = []
         for row in rows:

@@ -126,7 +126,7 @@ def _groups(connection: Connection, key: str, conditions: _Conditions) -> list[_
     if len(leading) > 1:
         parts = query.subquery()
         query = select(parts.c[key], func.aggregate_strings(parts.c.ids, ",")).group_by(parts.c[key])
-    return [(value, _numbers(text)) for value, text in connection.execute(query)]
+    return [(row[0], _numbers(row[1])) for row in connection.execute(query)]
 
 
 def _as_text(connection: Connection, ids: ColumnElement[int]) -> ColumnElement[str]:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, case, func, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 
 from harvester.catalogue.bulk import BATCH
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import get_institution
 from harvester.catalogue.selection import LISTED, ListedFinding, Selection, listed_finding, selected
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import LIVE, findings, record_versions, records, waivers
 from harvester.catalogue.versions import CURRENT_VERSION, VERSION_COLUMNS, raw_record
 from harvester.catalogue.viewer import Viewer
@@ -88,6 +89,6 @@ def _chosen(catalogue: Catalogue, viewer: Viewer, code: str, selection: Selectio
     return selected(get_institution(catalogue, viewer, code).id, selection, catalogue.today())
 
 
-def _stream(catalogue: Catalogue, query: Select[Any]) -> Iterator[Row[Any]]:
+def _stream(catalogue: Catalogue, query: Select[Any]) -> Iterator[AnyRow]:
     with catalogue.read() as connection:
         yield from connection.execute(query.execution_options(yield_per=BATCH))

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from typing import Any
 
-from sqlalchemy import Row, func, select, update
+from sqlalchemy import func, select, update
 
 from harvester.catalogue.cron import next_runs
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.runs import RUNS, Run, RunState, run_of
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.sources import institutions, runs, sources
 from harvester.catalogue.tables.tallies import ALL_RECORDS, source_counts
 from harvester.catalogue.viewer import Viewer
@@ -71,7 +71,7 @@ def source_health(catalogue: Catalogue, viewer: Viewer) -> list[SourceHealth]:
     return [_health(row, last_runs.get(row.id), catalogue) for row in rows]
 
 
-def _health(row: Row[Any], last_run: Run | None, catalogue: Catalogue) -> SourceHealth:
+def _health(row: AnyRow, last_run: Run | None, catalogue: Catalogue) -> SourceHealth:
     now, zone = catalogue.now(), row.timezone or catalogue.timezone.key
     paused = row.paused or row.institution_paused
     active = row.endpoint is not None and not paused

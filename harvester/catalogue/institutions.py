@@ -47,7 +47,7 @@ class Institution:
     paused: bool
 
 
-_PRESENT = select(institutions.c["id", "code", "name", "paused"]).where(institutions.c.removed_at.is_(None))
+_PRESENT = select(*institutions.c["id", "code", "name", "paused"]).where(institutions.c.removed_at.is_(None))
 
 
 def add_institution(catalogue: Catalogue, viewer: Viewer, code: str, name: str) -> Institution:

@@ -1,13 +1,15 @@
 """The profile and rules that the catalogue judges by."""
 
+from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakSet
 
-from sqlalchemy import Connection, Row, delete, insert, select
+from sqlalchemy import Connection, delete, insert, select
 
 from harvester.catalogue.audit import log_action
 from harvester.catalogue.database import Catalogue
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import records, rule_versions
 from harvester.catalogue.viewer import Viewer
 from quality.checker import Checker
@@ -55,6 +57,13 @@ def current_rules(catalogue: Catalogue) -> Rules:
     return rules
 
 
+@lru_cache(maxsize=16)
+def sparing(checker: Checker, waived: frozenset[str]) -> Checker:
+    """The checker to fix a record by: what a coordinator has agreed is no fault must not be mended."""
+    profile = checker.profile
+    return Checker(replace(profile, switched_off=profile.switched_off | waived)) if waived else checker
+
+
 def choose_profile(catalogue: Catalogue, viewer: Viewer, profile: Profile) -> None:
     """Judge by this profile from now on. Stored records follow when they are rescored."""
     viewer.require_admin()
@@ -85,7 +94,7 @@ def _own_text(profile: Profile) -> str | None:
     return None if is_built_in else profile.toml
 
 
-def _checker_of(version: Row[Any] | None) -> Checker:
+def _checker_of(version: AnyRow | None) -> Checker:
     return _checker(version.profile_name, version.profile_toml) if version else _checker(None, None)
 
 

@@ -80,7 +80,7 @@ class Matcher:
 
     def match(self, arrivals: Sequence[Arrival]) -> list[Slot]:
         """Apply the arrivals in order, and return every record that they concern."""
-        digests = [arrival.raw and _digest(arrival.raw, arrival.remote_id) for arrival in arrivals]
+        digests = [_digest(arrival.raw, arrival.remote_id) if arrival.raw else None for arrival in arrivals]
         self._load(records.c.digest, filter(None, digests), LIVE)
         # These come again unchanged, so no namesake may take their place.
         self._unmet.clear()
@@ -177,7 +177,7 @@ class Matcher:
     def _load(self, column: ColumnElement[Any], keys: Iterable[Any], *conditions: ColumnElement[bool]) -> None:
         sighted = and_(sightings.c.source_id == self._source_id, sightings.c.record_id == records.c.id)
         query = select(
-            records.c["id", "identity", "remote_id", "digest", "title", "version", "missed_runs"],
+            *records.c["id", "identity", "remote_id", "digest", "title", "version", "missed_runs"],
             LIVE,
             records.c.record_class == RecordClass.UNREADABLE,
             select(sightings.c.record_id).where(sighted).scalar_subquery(),

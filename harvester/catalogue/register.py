@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, false, func, select
+from sqlalchemy import ColumnElement, Connection, false, func, select
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.register_findings import rows_for
 from harvester.catalogue.search import Found, search
 from harvester.catalogue.search_query import OfClass, all_of, any_of, keywords
 from harvester.catalogue.search_words import query_words
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import records
 from harvester.catalogue.tables.register import addresses, duplicate_groups, duplicate_members, originals
 from harvester.catalogue.tables.sources import institutions
@@ -127,7 +127,7 @@ def _conditions(viewer: Viewer, wanted: GroupFilter) -> Iterator[ColumnElement[b
         yield having(_MEMBERS.record_id == wanted.record_id) if 0 < wanted.record_id <= MAX_ID else false()
 
 
-def _groups(connection: Connection, viewer: Viewer, rows: Sequence[Row[Any]], most: int | None) -> list[DuplicateGroup]:
+def _groups(connection: Connection, viewer: Viewer, rows: Sequence[AnyRow], most: int | None) -> list[DuplicateGroup]:
     query = select(*_MEMBERS["group_id", "institution_id", "record_id"]).order_by(_MEMBERS.record_id)
     # Each institution's first record comes before anyone's second, so that a shortened group shows who is in it.
     ranked: dict[int, list[tuple[int, int]]] = defaultdict(list)

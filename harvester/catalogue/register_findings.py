@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, bindparam, select
+from sqlalchemy import ColumnElement, Connection, bindparam, select
 
 from harvester.catalogue.amendments import set_catalogue_findings
 from harvester.catalogue.bulk import batches
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.judging import current_profile
 from harvester.catalogue.standing import finding_of
+from harvester.catalogue.tables.base import AnyRow, AnySelect
 from harvester.catalogue.tables.records import findings
 from quality.rules.rule import Rule
 from quality.verdict import Finding
@@ -27,8 +28,8 @@ class Outcome(NamedTuple):
 
 
 def rows_for(
-    connection: Connection, query: Select[*tuple[Any, ...]], column: ColumnElement[Any], values: Iterable[Any]
-) -> Iterator[Row[*tuple[Any, ...]]]:
+    connection: Connection, query: AnySelect, column: ColumnElement[Any], values: Iterable[Any]
+) -> Iterator[AnyRow]:
     """The query's rows whose `column` is one of any number of `values`."""
     limited = query.where(column.in_(bindparam("wanted", expanding=True)))
     for batch in batches(sorted(set(values))):

@@ -14,7 +14,7 @@ from harvester.catalogue.source_checks import check_source
 _PLANS_CHECKED_ON = Option("plans_checked_on", date.min.isoformat())
 
 
-def catch_up(catalogue: Catalogue, source_id: int | None) -> None:
+def catch_up(catalogue: Catalogue, source_id: int | None = None) -> None:
     """Work through the queued changes of one source, or of all, and the plans that have fallen due."""
     _queue_plans_falling_due(catalogue)
     settled_records: set[int] = set()

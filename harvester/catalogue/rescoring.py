@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from typing import Any
 
-from sqlalchemy import ColumnElement, Row, bindparam, func, select, update
+from sqlalchemy import ColumnElement, bindparam, func, select, update
 
 from harvester.catalogue.bulk import BATCH
 from harvester.catalogue.database import Catalogue
@@ -13,6 +12,7 @@ from harvester.catalogue.indexing import reindex
 from harvester.catalogue.judging import Rules, current_rules
 from harvester.catalogue.ledger import Ledger
 from harvester.catalogue.record_rows import described, judged
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import LIVE, record_versions, records
 from harvester.catalogue.versions import CURRENT_VERSION, VERSION_COLUMNS, raw_record
 from quality.marc.decoding import decode
@@ -36,9 +36,9 @@ def rescore_some(catalogue: Catalogue, rules: Rules, among: Collection[int] | No
     """Rescore a batch of stale records, and say how many it had."""
     stale = select(records.c.id).where(_is_stale(rules))
     stale = stale.limit(BATCH) if among is None else stale.where(records.c.id.in_(among))
-    by_institution: dict[int, list[Row[Any]]] = defaultdict(list)
+    by_institution: dict[int, list[AnyRow]] = defaultdict(list)
     with catalogue.read() as connection:
-        stored = select(records.c["id", "source_id", "institution_id", "version"], *VERSION_COLUMNS)
+        stored = select(*records.c["id", "source_id", "institution_id", "version"], *VERSION_COLUMNS)
         chosen = records.c.id.in_(connection.scalars(stale).all())
         for row in connection.execute(stored.join(record_versions, CURRENT_VERSION).where(chosen)):
             by_institution[row.institution_id].append(row)
@@ -47,14 +47,15 @@ def rescore_some(catalogue: Catalogue, rules: Rules, among: Collection[int] | No
     return sum(map(len, by_institution.values()))
 
 
-def _rescore(catalogue: Catalogue, rules: Rules, institution_id: int, rows: list[Row[Any]]) -> None:
+def _rescore(catalogue: Catalogue, rules: Rules, institution_id: int, rows: list[AnyRow]) -> None:
     readings = [decode(raw_record(row)) for row in rows]
     verdicts = [rules.checker.check(reading) for reading in readings]
     with catalogue.write() as connection:
         ledger = Ledger(connection, institution_id, catalogue.today(), rescoring=True)
         # A harvest may have replaced or withdrawn some of them while they were being judged.
         asked = records.c.id.in_([row.id for row in rows])
-        versions = dict(connection.execute(select(*records.c["id", "version"]).where(asked, _is_stale(rules))).all())
+        current = connection.execute(select(records.c.id, records.c.version).where(asked, _is_stale(rules)))
+        versions = {row.id: row.version for row in current}
         ledger.load(list(versions))
         changes, entries = [], []
         for row, reading, verdict in zip(rows, readings, verdicts, strict=True):

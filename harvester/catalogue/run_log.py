@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, delete, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, insert, select, update
 
 from harvester.catalogue.database import Catalogue, DatabaseError
 from harvester.catalogue.runs import RUNS, Run, RunKind, RunState, run_of
 from harvester.catalogue.sources import Source
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import sightings
 from harvester.catalogue.tables.sources import runs, sources
 from harvester.protocols.base import Page, Protocol
@@ -188,7 +189,7 @@ def _delivers_files(source: Source) -> bool:
     return source.settings.endpoint is None or source.settings.endpoint.protocol is Protocol.FOLDER
 
 
-def _latest(connection: Connection, source: Source, *conditions: ColumnElement[bool]) -> Row[Any] | None:
+def _latest(connection: Connection, source: Source, *conditions: ColumnElement[bool]) -> AnyRow | None:
     """The latest run made with the source's present settings."""
     own = runs.c.source_id == source.id, runs.c.pass_started_at >= source.configured_at
     return connection.execute(RUNS.where(*own, *conditions).order_by(runs.c.id.desc()).limit(1)).first()

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, fields
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import select
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.sources import find_source
 from harvester.catalogue.standing import finding_of
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import findings, records
 from harvester.catalogue.tables.sources import runs, sources
 from harvester.catalogue.viewer import NotFoundError, Viewer
@@ -105,10 +105,11 @@ class UnreadableRecord:
 RUNS = select(runs, sources.c.name.label("source")).join(sources)
 
 
-def run_of(row: Row[Any]) -> Run:
+def run_of(row: AnyRow) -> Run:
     """The run in a row of `RUNS`."""
     values = {field.name: getattr(row, field.name) for field in fields(Run)}
-    return Run(**values | {"kind": RunKind(row.kind), "state": RunState(row.state)})
+    values.update(kind=RunKind(row.kind), state=RunState(row.state))
+    return Run(**values)
 
 
 def list_runs(catalogue: Catalogue, viewer: Viewer, source_name: str, *, limit: int = 50, offset: int = 0) -> list[Run]:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Select, exc, false, func, select
+from sqlalchemy import ColumnElement, Connection, exc, false, func, select
 
 from harvester.catalogue.audit import log_action
 from harvester.catalogue.bulk import batches
@@ -15,6 +15,7 @@ from harvester.catalogue.options import Option
 from harvester.catalogue.search_index import words_table
 from harvester.catalogue.search_query import Query, require_within_limits
 from harvester.catalogue.search_sql import matching_ids
+from harvester.catalogue.tables.base import AnySelect
 from harvester.catalogue.tables.records import record_versions, records
 from harvester.catalogue.tables.search import search_entries
 from harvester.catalogue.tables.sources import institutions, sources
@@ -145,7 +146,7 @@ def set_gateway_enabled(catalogue: Catalogue, viewer: Viewer, enabled: bool) -> 
             log_action(connection, viewer, catalogue.now(), _SWITCHED_ON if enabled else _SWITCHED_OFF, "SRU, Z39.50")
 
 
-def _of_records(listing: Select[*tuple[Any, ...]], ids: Collection[int]) -> Select[*tuple[Any, ...]]:
+def _of_records(listing: AnySelect, ids: Collection[int]) -> AnySelect:
     with_holder = listing.join_from(records, institutions, institutions.c.id == records.c.institution_id)
     return with_holder.where(records.c.id.in_(ids)).order_by(records.c.id)
 

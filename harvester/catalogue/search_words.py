@@ -7,6 +7,7 @@ from typing import NamedTuple
 from stdnum import ean
 
 from quality.marc.record import RecordView
+from quality.originals.statement import linked_record
 
 EDGE = "¦"
 """The word that stands before and after each title, name and heading, so that no phrase runs across two."""
@@ -71,7 +72,7 @@ def searchable(record: RecordView) -> Searchable:
         elif tag == "210":
             others += _IMPRINT.findall(text)
         elif tag in _LINK_TAGS:
-            entries += [(part[:3], part[3:]) for part in text.split("\x1f1")[1:]]
+            entries += linked_record(text).entries
     return Searchable(_words(titles), _words(names), _words(numbers), _words(others))
 
 
@@ -81,7 +82,7 @@ def years(record: RecordView) -> tuple[int, int]:
     own = _year(dates[1:5]) or _year(record.first("210", "d")) or _year(record.first("210", "h"))
     original = _year(dates[5:]) if dates.startswith("e") else None
     if not original and "455" in record:
-        original = _year(record.fields("455")[0].embedded().first("210", "d"))
+        original = _year(linked_record(record.by_tag["455"][0]).first("210", "d"))
     return own or UNKNOWN, original or UNKNOWN
 
 

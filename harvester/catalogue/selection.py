@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any
 
-from sqlalchemy import ColumnElement, Row, and_, false, func, select
+from sqlalchemy import ColumnElement, and_, false, func, select
 
 from harvester.catalogue.folding import fold
 from harvester.catalogue.standing import finding_of
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import findings, records
 from quality.verdict import Finding, RecordClass, Severity
 
@@ -50,7 +50,7 @@ class ListedFinding:
 LISTED = select(findings, records.c.control_number, records.c.title).join_from(findings, records)
 
 
-def listed_finding(row: Row[Any]) -> ListedFinding:
+def listed_finding(row: AnyRow) -> ListedFinding:
     """The finding in a row of `LISTED`."""
     record_class = RecordClass(row.record_class)
     return ListedFinding(

@@ -5,13 +5,14 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Row, exc, insert, select, update
+from sqlalchemy import Connection, exc, insert, select, update
 
 from harvester.catalogue.audit import log_action
 from harvester.catalogue.cron import next_runs
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import find_institution, tidy_name
 from harvester.catalogue.ledger import lock_institution
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.sources import institutions, sources
 from harvester.catalogue.viewer import NotFoundError, Viewer
 from harvester.protocols.base import Endpoint, Protocol
@@ -219,7 +220,7 @@ def _columns(settings: SourceSettings) -> dict[str, Any]:
     return values
 
 
-def _source(row: Row[Any]) -> Source:
+def _source(row: AnyRow) -> Source:
     own = {field.name: getattr(row, field.name) for field in fields(Source) if field.name != "settings"}
     endpoint = row.endpoint and Endpoint(
         **row.endpoint | {"protocol": Protocol(row.endpoint["protocol"]), "queries": tuple(row.endpoint["queries"])},

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, select
 
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import LIVE, findings, records
 from quality.verdict import ElementState, Finding, Severity
 
@@ -52,7 +53,7 @@ def unpack_elements(text: str) -> dict[str, ElementState]:
     return {name: ElementState(state or ElementState.OK) for name, _, state in parts}
 
 
-def finding_of(row: Row[Any]) -> Finding:
+def finding_of(row: AnyRow) -> Finding:
     """The finding in a row of the findings table."""
     return Finding(
         row.rule, Severity(row.severity), row.location, row.details, row.suggestion, row.occurrence, row.element
@@ -74,7 +75,7 @@ def load_standings(connection: Connection, record_ids: Collection[int]) -> dict[
     if not record_ids:
         return {}
     columns = ("id", "source_id", "institution_id", "record_class", "score", "passes", "elements")
-    live = connection.execute(select(records.c[columns]).where(records.c.id.in_(record_ids), LIVE))
+    live = connection.execute(select(*records.c[columns]).where(records.c.id.in_(record_ids), LIVE))
     standings = {row.id: Standing(*row, findings=[]) for row in live}  # type: ignore[misc]
     stored = select(findings).where(findings.c.record_id.in_(standings)).order_by(*findings.primary_key)
     for row in connection.execute(stored):

@@ -63,7 +63,7 @@ def create_token(catalogue: Catalogue, viewer: Viewer, user: str, label: str) ->
 def list_tokens(catalogue: Catalogue, viewer: Viewer, user: str) -> list[Token]:
     """A user's tokens, oldest first."""
     with catalogue.read() as connection:
-        query = select(api_tokens.c["label", "created_at", "used_on"]).order_by(api_tokens.c.id)
+        query = select(*api_tokens.c["label", "created_at", "used_on"]).order_by(api_tokens.c.id)
         rows = connection.execute(query.where(api_tokens.c.user_id == _owner(connection, viewer, user)))
         return [Token(*row) for row in rows]
 

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from sqlalchemy import Row, and_
+from sqlalchemy import and_
 
+from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import record_versions, records
 from quality.marc.reading import Damage, Notation, RawRecord
 
@@ -25,7 +26,7 @@ def context_of(raw: RawRecord) -> dict[str, Any] | None:
     return context or None
 
 
-def raw_record(row: Row[Any]) -> RawRecord:
+def raw_record(row: AnyRow) -> RawRecord:
     """The record as received, from a row that has the `VERSION_COLUMNS`."""
     context = row.context or {}
     return RawRecord(

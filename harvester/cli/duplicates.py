@@ -10,8 +10,8 @@ import typer
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.institutions import get_institution
 from harvester.catalogue.register import DuplicateGroup, Entry, GroupFilter, all_groups
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.viewer import OPERATOR
-from harvester.jobs.cross_checks import cross_check
 from quality.language import Text
 from quality.marc.display import shown
 from quality.originals import wording
@@ -47,7 +47,7 @@ def duplicates(
     with Catalogue() as catalogue:
         code = None if institution is None else get_institution(catalogue, OPERATOR, institution).code
         # Nothing is waiting unless a run was killed, or is under way.
-        cross_check(catalogue)
+        catch_up(catalogue)
         groups = all_groups(catalogue, OPERATOR, GroupFilter(kind=kind, institution_code=code))
         (_print_json if output_format is _Format.JSON else _print_text)(groups)
 

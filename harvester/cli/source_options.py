@@ -98,7 +98,9 @@ def with_options(settings: SourceSettings, options: Mapping[str, Any]) -> Source
 
     An empty text clears a setting.
     """
-    given = {name: None if value == "" else value for name, value in options.items() if value not in (None, (), [])}
+    given: dict[str, Any] = {
+        name: None if value == "" else value for name, value in options.items() if value not in (None, (), [])
+    }
     if "queries" in given:
         given["queries"] = tuple(filter(None, given["queries"]))
     if given.get("ask_password"):
@@ -107,7 +109,7 @@ def with_options(settings: SourceSettings, options: Mapping[str, Any]) -> Source
     if "url" in given:
         given["url"] = given["url"] or ""
     endpoint = settings.endpoint and replace(settings.endpoint, **_those_of(Endpoint, given))
-    return replace(settings, **_those_of(SourceSettings, given) | {"name": settings.name, "endpoint": endpoint})
+    return replace(replace(settings, **_those_of(SourceSettings, given)), name=settings.name, endpoint=endpoint)
 
 
 def _those_of(kind: type[Any], options: Mapping[str, Any]) -> dict[str, Any]:

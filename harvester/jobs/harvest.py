@@ -7,13 +7,13 @@ from contextlib import closing
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.intake import take_page
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.run_log import OpenRun, close_run, holding, open_run
 from harvester.catalogue.runs import COUNT_NAMES, Run, RunState
 from harvester.catalogue.sources import HOLDS_IMPORTS, Source, get_source
 from harvester.catalogue.viewer import OPERATOR
 from harvester.catalogue.withdrawals import settle_absence
 from harvester.jobs.alerts import alert_if_failing
-from harvester.jobs.cross_checks import cross_check
 from harvester.protocols.base import Errand, Page
 from harvester.protocols.clients import fetch
 from quality.errors import SvodError
@@ -84,7 +84,7 @@ def carry_out(catalogue: Catalogue, run: OpenRun, pages: Generator[Page, None, N
         failure = SvodError(_OUR_FAULT.fill(kind=type(error).__name__))
     ended = close_run(catalogue, run, failure)
     _log_end(label, ended)
-    cross_check(catalogue, run.source.id)
+    catch_up(catalogue, run.source.id)
     return ended
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.judging import current_rules
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.rescoring import rescore_some
-from harvester.jobs.cross_checks import cross_check
 
 log = logging.getLogger(__name__)
 
@@ -23,5 +23,5 @@ def rescore(
             progress(total)
     if total:
         log.info("rescored records=%s", total)
-        cross_check(catalogue, None)
+        catch_up(catalogue)
     return total

@@ -8,18 +8,22 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from harvester.catalogue.database import Catalogue
-from harvester.catalogue.institutions import add_institution, list_institutions
+from harvester.catalogue.disputes import raise_dispute
+from harvester.catalogue.error_list import error_list
+from harvester.catalogue.institutions import add_institution, get_institution, list_institutions
 from harvester.catalogue.invented import mark_invented
+from harvester.catalogue.register_update import catch_up
+from harvester.catalogue.selection import Selection
 from harvester.catalogue.sources import SourceSettings, add_source
-from harvester.catalogue.viewer import OPERATOR
+from harvester.catalogue.viewer import OPERATOR, Role, Viewer
 from harvester.jobs import harvest as harvesting
-from harvester.jobs.cross_checks import cross_check
 from harvester.protocols.base import Endpoint, Protocol
 from harvester.sample.characters import CHARACTERS, MEMBER, Character
 from harvester.sample.library import Library
 from harvester.sample.servers import serving
 from quality.errors import SvodError
 from quality.language import Text
+from quality.verdict import Severity
 
 _NIGHT_HOUR = 3
 _MIDWEEK_DAYS = 3
@@ -28,6 +32,7 @@ _CHANGED_QUERIES = {
     Protocol.SRU: "rec.lastModificationDate >= {since}",
     Protocol.Z3950: "@attr 1=1012 @attr 4=3 @attr 2=4 {since}",
 }
+_OBJECTION = "Рубрика взята из нашего краеведческого перечня, а кода для $2 у него нет."
 _NOT_EMPTY = Text(
     "The demo needs an empty database, and this one has institutions. It was left untouched.",
     "Для демонстрации нужна пустая база данных, а в этой уже есть организации. База не изменена.",
@@ -80,11 +85,20 @@ def running_demo(database_url: str, *, weeks: int = 12, scale: float = 1.0) -> I
                     library.advance((night - nights[0]) / timedelta(weeks=weeks), night.date())
                     harvesting.harvest(catalogue, library.character.code)
         clock.set(None)
-        cross_check(catalogue, None)
+        catch_up(catalogue)
+        _dispute_a_warning(catalogue)
         # A little more work, for "Run now" to find.
         for library in libraries:
             library.advance(1.03, catalogue.today())
         yield Demo(catalogue, MEMBER.code)
+
+
+def _dispute_a_warning(catalogue: Catalogue) -> None:
+    member = Viewer(Role.MEMBER.value, Role.MEMBER, get_institution(catalogue, OPERATOR, MEMBER.code).id)
+    for listed in error_list(
+        catalogue, member, MEMBER.code, Selection(field="606", severity=Severity.WARNING)
+    ).findings[:1]:
+        raise_dispute(catalogue, member, listed.record_id, listed.finding.rule, listed.finding.location, _OBJECTION)
 
 
 def _nights(now: datetime, weeks: int) -> list[datetime]:

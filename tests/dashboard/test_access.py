@@ -16,6 +16,7 @@ from dashboard import cookies
 from dashboard.gate import CALLBACKS
 from dashboard.layout import draw_page
 from dashboard.routing import DECLARED, Access
+from harvester.catalogue.disputes import raise_dispute
 from harvester.catalogue.institutions import add_institution
 from harvester.catalogue.sources import SourceSettings, add_source, edit_source, get_source
 from harvester.catalogue.tables import whole_schema
@@ -25,6 +26,7 @@ from harvester.protocols.base import Endpoint, Protocol
 from harvester.sample.records import invent
 from tests.support.dashboard import Reply, Site
 from tests.support.stock import stock
+from tests.support.story import rule_for
 
 MARK = "zzprivate"
 OPEN_TO_ALL = {
@@ -47,7 +49,7 @@ class World:
 
     def __init__(self, site):
         self.site, catalogue = site, site.catalogue
-        faults = ("no-324", "text-typed-as-program")
+        faults = ("no-324", "text-typed-as-program", "wrong-access-method")
         stock(catalogue, "rival", [invent(number, faults=faults, library=MARK) for number in (1, 2)])
         stock(catalogue, "own", [invent(1, faults=faults, library="own")])
         imports = get_source(catalogue, OPERATOR, "import:rival").settings
@@ -62,6 +64,7 @@ class World:
                 select(findings.c["rule", "location"]).where(findings.c.record_id == RIVAL_RECORD)
             )
             self.places = [value for row in held for value in row]
+        raise_dispute(catalogue, OPERATOR, RIVAL_RECORD, rule_for("wrong-access-method"), "856/ind1", MARK)
         self.names = ["rival", "feed", "import:rival", "member-rival", "admin", "token 1", *self.places]
         self.query = urlencode(dict.fromkeys(("institution", "code", "source"), "rival") | {"record": RIVAL_RECORD})
 
@@ -125,9 +128,11 @@ class World:
     def route_responses(self, client, headers=None):
         rules = sorted(self.site.app.server.url_map.iter_rules(), key=lambda rule: rule.rule == "/sign-out")
         for rule in rules:
-            for method, path in itertools.product(rule.methods - {"HEAD", "OPTIONS"}, self.paths(rule.rule)):
+            # The API refuses parameters that it does not know, so each path is tried without any as well.
+            tries = itertools.product(rule.methods - {"HEAD", "OPTIONS"}, self.paths(rule.rule), (self.query, ""))
+            for method, path, query in tries:
                 sent = {cookies.CSRF_HEADER: client.cookie(cookies.CSRF) or "", **(headers or {})}
-                response = client.http.open(f"{path}?{self.query}", method=method, headers=sent, buffered=True)
+                response = client.http.open(f"{path}?{query}", method=method, headers=sent, buffered=True)
                 yield rule, path, response
 
 
@@ -144,9 +149,9 @@ def has_mark(text):
 def test_the_forgeries_would_find_the_mark_if_nothing_stopped_them(site):
     world, admin = World(site), site.client("admin")
     marked = {page.path for page, _, reply in world.page_replies(admin) if has_mark(reply.body)}
-    assert marked >= {"/institutions/<code>/errors", "/admin/sources/<name>"}
+    assert marked >= {"/institutions/<code>/errors", "/admin/sources/<name>", "/records/<int:record_id>", "/disputes"}
     marked = {rule.rule for rule, _, response in world.route_responses(admin) if has_mark(str(response.data))}
-    assert "/api/v1/institutions/<code>/findings" in marked
+    assert marked >= {"/api/v1/institutions/<code>/findings", "/downloads/records/<int:record_id>/fixed"}
 
 
 def test_a_stranger_gets_nothing_and_changes_nothing(world):

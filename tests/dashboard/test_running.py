@@ -22,9 +22,10 @@ from harvester.sample.records import invent
 from quality.errors import SvodError
 from quality.marc.writing import xml_fragment
 from tests.support.command import SVOD, environment
-from tests.support.dashboard import PASSWORD, Site, wait_until
+from tests.support.dashboard import PASSWORD, Site
 from tests.support.scripted import HttpServer, sru_answer
 from tests.support.stock import stock
+from tests.support.waiting import eventually
 
 
 def submit(address, **fields):
@@ -60,7 +61,7 @@ def test_serve_invites_the_first_admin_harvests_when_due_and_stops_at_a_page_bou
             assert submit(link, name="second", password=PASSWORD, repeat=PASSWORD).status_code in (403, 404)
             z3950 = f"z3950://127.0.0.1:{re.search(r'Z39.50: port ([0-9]+)', printed)[1]}/svod"
             assert probe(Endpoint(protocol=Protocol.Z3950, url=z3950)).hits >= 1
-            wait_until(lambda: any(run.new for run in list_runs(sqlite_catalogue, OPERATOR, "due")))
+            eventually(lambda: any(run.new for run in list_runs(sqlite_catalogue, OPERATOR, "due")))
         finally:
             server.send_signal(signal.SIGTERM)
         log = server.communicate(timeout=50)[1]

@@ -26,8 +26,9 @@ def contents(catalogue, *names):
 
 def latest(catalogue, table="snapshots"):
     """The rows of each institution's latest snapshot day."""
+    wanted = rows(catalogue, table)
     days = {row.institution_id: row.day for row in rows(catalogue, "snapshots")}
-    return [row for row in rows(catalogue, table) if row.day == days[row.institution_id]]
+    return [row for row in wanted if row.day == days[row.institution_id]]
 
 
 def totals(catalogue):

@@ -1,7 +1,6 @@
 """A dashboard to test in process, and a client that talks to it as the browser's scripts do."""
 
 import json
-import time
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import cached_property
@@ -178,14 +177,6 @@ class Site:
             "state": state,
             "changedPropIds": [f"{spec['id']}.{spec['property']}" for spec in entry["inputs"][:1]],
         }
-
-
-def wait_until(condition, seconds=40):
-    """Wait for what another thread or process is doing."""
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
 
 
 def _dependency(component_id, name, **more):

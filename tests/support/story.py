@@ -8,6 +8,7 @@ from harvester.sample.records import invent
 from quality.checker import Checker
 from quality.marc.record import RecordView
 from quality.profile import load_profile
+from tests.support.feed import deleted
 from tests.support.stock import stock
 
 
@@ -19,10 +20,6 @@ def copies(code, *faults):
 def send(catalogue, code, *faults, **options):
     """Import `copies`."""
     return stock(catalogue, code, copies(code, *faults), **options)
-
-
-def deleted(record):
-    return RecordView(record.leader[:5] + "d" + record.leader[6:], record.entries)
 
 
 def titled(record, title):

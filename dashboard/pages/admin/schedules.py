@@ -46,7 +46,9 @@ def schedule_section(visit: Visit, schedule: str | None, timezone: str | None) -
         forms.text("timezone", _ZONE, timezone or "", hint=_ZONE_HINT, placeholder=str(visit.catalogue.timezone)),
         store="schedule-draft",
     )
-    times = html.Div(_next_times(visit, schedule, timezone), id="next-runs", className="stack", role="status")
+    times = html.Div(
+        ui.children(_next_times(visit, schedule, timezone)), id="next-runs", className="stack", role="status"
+    )
     return ui.section(words.SCHEDULE, fields, times, dcc.Store(id="schedule-draft"))
 
 

@@ -121,7 +121,10 @@ def _profile_section(visit: Visit) -> ui.Content:
     toml = forms.area("toml", _TOML, current.toml, hint=_TOML_HINT, className="field fixed-width", spellCheck=False)
     fields = [forms.select("profile", _SCORED_BY, options, chosen), forms.group(toml, when=("profile", (_OWN,)))]
     left = count_stale(visit.catalogue)
-    progress = [html.Div(_rescoring(left), id="rescoring"), dcc.Interval(id="rescoring-clock", interval=_POLL_MS)]
+    progress = [
+        html.Div(ui.children(_rescoring(left)), id="rescoring"),
+        dcc.Interval(id="rescoring-clock", interval=_POLL_MS),
+    ]
     form = forms.form(choose_profile, fields, submit=words.SAVE)
     return ui.section(_PROFILE, progress if left else None, form, lead=_PROFILE_LEAD)
 

@@ -86,13 +86,15 @@ def edit_source(visit: Visit, name: str) -> ui.Content:
     settings, given = source.settings, {"name": source.name}
     if settings.endpoint is None:
         published = forms.check("published", _PUBLISHED, settings.published)
-        form = ui.section(None, forms.form(publish_imports, published, submit=words.SAVE, given=given))
+        form: ui.Content = ui.section(None, forms.form(publish_imports, published, submit=words.SAVE, given=given))
     else:
         form = _form(visit, settings, settings.endpoint, None)
     remove = forms.button(words.REMOVE, remove_source, given, confirm=_SURE(name=source.name), kind="danger")
     return [
         ui.header(_EDIT, source.institution_name, back=(source.name, href("/admin/sources", source.name))),
-        html.Div([form, ui.section(words.REMOVAL, lead=_REMOVAL_LEAD, actions=remove)], className="stack narrow"),
+        html.Div(
+            ui.children([form, ui.section(words.REMOVAL, lead=_REMOVAL_LEAD, actions=remove)]), className="stack narrow"
+        ),
     ]
 
 

@@ -80,13 +80,13 @@ def source_page(visit: Visit, name: str) -> ui.Content:
     health = next(each for each in source_health(visit.catalogue, visit.viewer) if each.source_id == source.id)
     endpoint = source.settings.endpoint
     owner = ui.link(source.institution_name, href("/admin/institutions", source.settings.institution))
-    how = [PROTOCOLS[endpoint.protocol], ui.code(endpoint.url)] if endpoint else [IMPORTS]
+    how: list[ui.Content] = [PROTOCOLS[endpoint.protocol], ui.code(endpoint.url)] if endpoint else [IMPORTS]
     lead = ui.row(source_badge(health), owner, *(html.Span(ui.children(part)) for part in how))
     return [
         ui.header(source.name, lead, _buttons(source), (words.SOURCES, href("/admin/sources"))),
         ui.notice(_INSTITUTION_PAUSED, "warn") if source.institution_paused else None,
         _held_withdrawals(health),
-        html.Div(_progress(health.last_run), id="run-progress", className="stack"),
+        html.Div(ui.children(_progress(health.last_run)), id="run-progress", className="stack"),
         _figures(visit, source, health),
         _history(visit, source),
         _unreadable(visit, source),
@@ -169,7 +169,7 @@ def _progress(run: Run | None) -> ui.Content:
     counted = (_RECEIVED_OF if run.expected else _RECEIVED)(
         received=formats.number(run.received), expected=formats.number(run.expected)
     )
-    extent = {"value": str(run.received), "max": run.expected} if run.expected else {}
+    extent = ui.attributes({"value": run.received, "max": run.expected} if run.expected else {})
     return ui.section(_UNDER_WAY, html.Progress(**extent, **ui.attributes({"aria-label": counted})), lead=counted)
 
 
@@ -187,7 +187,11 @@ def _history(visit: Visit, source: Source) -> ui.Content:
     number = max(1, _PAGE.value(visit))
     offset = (number - 1) * _RUNS_A_PAGE
     runs = list_runs(visit.catalogue, visit.viewer, source.name, limit=_RUNS_A_PAGE + 1, offset=offset)
-    columns = [_STARTED, _OUTCOME, *(ui.Column(title, numeric=True) for title in COUNT_NAMES.values())]
+    columns: list[ui.Column | ui.Label] = [
+        _STARTED,
+        _OUTCOME,
+        *(ui.Column(title, numeric=True) for title in COUNT_NAMES.values()),
+    ]
     table = ui.table(columns, map(_run_row, runs[:_RUNS_A_PAGE])) if runs else ui.empty(_NO_RUNS, _NO_RUNS_HINT)
     later = visit.here(page=number - 1) if number > 1 else None
     earlier = visit.here(page=number + 1) if len(runs) > _RUNS_A_PAGE else None
@@ -211,7 +215,7 @@ def _run_row(run: Run) -> list[ui.Content]:
 
 
 def _unreadable(visit: Visit, source: Source) -> ui.Content:
-    rows = [
+    rows: list[list[ui.Content]] = [
         [
             ui.link(formats.moment(each.received_at), href("/records", each.record_id), className="nowrap"),
             message(each.finding),

@@ -55,7 +55,7 @@ def source_list(visit: Visit) -> ui.Content:
     header = ui.header(words.SOURCES, _LEAD, ui.link_button(ADD_SOURCE, href("/admin/new-source"), kind="primary"))
     if not sources:
         return [header, next_step(visit), ui.section(None, ui.empty(_NO_SOURCES, _WHAT_A_SOURCE_IS))]
-    table = html.Div(_filtered(visit, sources), id="source-table")
+    table = html.Div(ui.children(_filtered(visit, sources)), id="source-table")
     clock = dcc.Interval(id="source-table-clock", interval=_POLL_MS, disabled=not any(map(_is_running, sources)))
     return [header, next_step(visit), ui.section(None, filters.bar(visit, _SEARCH, _SHOW), table, clock)]
 
@@ -76,7 +76,7 @@ def follow_sources(visit: Visit, ticks: int | None) -> tuple[ui.Content, bool]:
 def source_table(visit: Visit, sources: Sequence[SourceHealth]) -> ui.Content:
     """A line for each of these sources."""
     now = visit.catalogue.now()
-    rows = [
+    rows: list[list[ui.Content]] = [
         [
             [ui.link(source.name, href("/admin/sources", source.name)), ui.aside(source.institution_name)],
             PROTOCOLS[source.protocol] if source.protocol else IMPORTS,

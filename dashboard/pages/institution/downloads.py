@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from tempfile import TemporaryFile
-from urllib.parse import quote
 
 from flask import Response
 
 from dashboard import filters
+from dashboard.attachments import attachment, chunks_of
 from dashboard.pages.institution.fixed_records import fixed_archive
 from dashboard.pages.institution.selecting import selection_of
 from dashboard.routing import route
@@ -26,7 +26,6 @@ ENCODING = filters.Choice(
 )
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-_CHUNK = 2**16
 
 
 @route("/downloads/<code>/errors.csv")
@@ -69,14 +68,8 @@ def _workbook(rows: Iterable[Row], title: str) -> Iterator[bytes]:
     # The format can be sent only once it is complete.
     with TemporaryFile() as file:
         write_xlsx(file, finding_header(), rows, title=title)
-        file.seek(0)
-        while chunk := file.read(_CHUNK):
-            yield chunk
+        yield from chunks_of(file)
 
 
 def _attachment(visit: Visit, code: str, ending: str, media_type: str, body: Iterable[bytes]) -> Response:
-    name = f"{code}-{visit.catalogue.today()}-{ending}"
-    response = Response(body, mimetype=media_type)
-    names = {"filename": name} if name.isascii() else {"filename": ending, "filename*": f"UTF-8''{quote(name)}"}
-    response.headers.set("Content-Disposition", "attachment", **names)
-    return response
+    return attachment(f"{code}-{visit.catalogue.today()}-{ending}", media_type, body)

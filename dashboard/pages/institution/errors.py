@@ -7,7 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from dashboard import components as ui
-from dashboard import filters, formats, grids
+from dashboard import filters, formats, grids, labels
 from dashboard.addresses import errors_href, rule_href
 from dashboard.pages.institution import selecting
 from dashboard.pages.institution.downloads import ENCODING
@@ -47,15 +47,11 @@ _COLUMNS = (
 _FOUND = Text("Findings: {count}", "Замечаний: {count}")
 _DAYS = Text("{days} d", "{days} дн.")
 _TODAY = Text("today", "сегодня")
-_RIGHT_VALUE = Text("Right value: ", "Правильное значение: ")
-_UNTITLED = Text("Untitled record", "Запись без заглавия")
-_NO_NUMBER = Text("no 001", "нет 001")
 _ELEMENT = Text(
     "Showing only what costs records the element {element} ({name}) of the minimum set. ",
     "Показано только то, из-за чего записи теряют элемент минимума {element} ({name}). ",
 )
 _SHOW_ALL = Text("Show the rest too", "Показать и остальное")
-_NONE_AT_ALL = Text("No findings", "Замечаний нет")
 _NONE_MATCH = Text("No findings match these filters", "По этим условиям замечаний нет")
 _RESET = Text("Show all findings", "Показать все замечания")
 _DOWNLOAD = Text("Download:", "Скачать:")
@@ -85,7 +81,7 @@ def errors(visit: Visit, code: str) -> ui.Content:
     top: ui.Content = [heading(visit, institution), bar, _element_notice(visit, selection)]
     if not found.total:
         reset = ui.link_button(_RESET, errors_href(code))
-        return [top, ui.section(None, ui.empty(_NONE_MATCH, action=reset) if rules else ui.empty(_NONE_AT_ALL))]
+        return [top, ui.section(None, ui.empty(_NONE_MATCH, action=reset) if rules else ui.empty(labels.NO_FINDINGS))]
     today = visit.catalogue.today()
     can_fix = any_selected(visit.catalogue, visit.viewer, code, selection, fixable_rules())
     return [
@@ -149,10 +145,16 @@ def _about_fixed(visit: Visit, code: str) -> Component:
 def _row(listed: ListedFinding, today: date) -> list[ui.Content]:
     finding, age = listed.finding, (today - listed.first_seen).days
     address = f"{href('/records', listed.record_id)}#finding-{listed.number}"
-    about = [html.Span(shown(listed.control_number or _NO_NUMBER())), html.Span(CLASS_NAMES[listed.record_class]())]
+    about = [
+        html.Span(shown(listed.control_number or labels.NO_NUMBER())),
+        html.Span(CLASS_NAMES[listed.record_class]()),
+    ]
     rule = ui.link(rule_title(finding.rule), rule_href(finding.rule), className="quiet")
     return [
-        [ui.link(listed.title or _UNTITLED, address, className="clamped"), html.Span(about, className="aside about")],
+        [
+            ui.link(listed.title or labels.UNTITLED, address, className="clamped"),
+            html.Span(about, className="aside about"),
+        ],
         html.Code(shown(finding.location), title=location_name(finding.location)),
         [
             ui.severity_badge(finding.severity),
@@ -172,5 +174,5 @@ def _right_value(finding: Finding) -> Component | None:
     if not right:
         return None
     return html.P(
-        [ui.muted(_RIGHT_VALUE), html.Span(right, className="right-value")], className="finding-message clamped"
+        [ui.muted(labels.RIGHT_VALUE), html.Span(right, className="right-value")], className="finding-message clamped"
     )

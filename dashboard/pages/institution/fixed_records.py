@@ -5,12 +5,11 @@ An archive, because a bare ISO 2709 file could not say what was changed or which
 
 import io
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from functools import lru_cache
 from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from harvester.catalogue.error_stream import SelectedRecord
+from harvester.catalogue.judging import sparing
 from harvester.reporting import rule_title
 from quality.checker import Checker
 from quality.errors import SvodError
@@ -74,7 +73,7 @@ def _fixed(records: Iterable[SelectedRecord], checker: Checker, encoding: str) -
     """For each record that a fix changes: its bytes and the changes, or no bytes and the reason."""
     for selected in records:
         reading = decode(selected.raw)
-        fixed = fix(reading, _sparing(checker, selected.waived))
+        fixed = fix(reading, sparing(checker, selected.waived))
         if fixed.record is None or not fixed.changes:
             continue
         name = f"{shown(fixed.record.id or '')}  {title_of(fixed.record)}".strip()
@@ -89,13 +88,6 @@ def _fixed(records: Iterable[SelectedRecord], checker: Checker, encoding: str) -
             lines.append(f"  {location}: {rule_title(rule)}")
             lines += [f"    {word():6}{field or _NO_FIELD}" for word, field in ((_BEFORE, before), (_AFTER, after))]
         yield data, lines
-
-
-@lru_cache(maxsize=16)
-def _sparing(checker: Checker, waived: frozenset[str]) -> Checker:
-    """What a coordinator has agreed is no fault must not be mended."""
-    profile = checker.profile
-    return Checker(replace(profile, switched_off=profile.switched_off | waived)) if waived else checker
 
 
 def _text(lines: list[str]) -> bytes:

@@ -28,7 +28,7 @@ def own_summary(visit: Visit) -> ui.Content:
     raise Redirect(institution_href(_own_code(visit)))
 
 
-@page("/errors", ERROR_LIST, nav=Nav(order=30, roles=(Role.MEMBER,), also="/institutions/[^/]+/errors"))
+@page("/errors", ERROR_LIST, nav=Nav(order=30, roles=(Role.MEMBER,), also="/institutions/[^/]+/errors|/records/.+"))
 def own_errors(visit: Visit) -> ui.Content:
     """Leads to the member's own error list."""
     raise Redirect(errors_href(_own_code(visit)))

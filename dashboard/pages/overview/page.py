@@ -9,6 +9,7 @@ from dashboard.addresses import institution_href
 from dashboard.headline import error_flow, findings_measure, headline
 from dashboard.pages.overview.heat_map import heat_map_section
 from dashboard.pages.overview.ranking import movers, ranking_section
+from dashboard.pages.record.disputes import waiting_notice
 from dashboard.routing import Nav, Redirect, page
 from dashboard.scope import CLASS, FINDINGS, PER_HUNDRED, PERIOD, SEVERITY, UNIT, Scope, kept, scope_of
 from dashboard.visit import Visit, href
@@ -45,7 +46,7 @@ _LAST_HARVEST = Text("last complete harvest {day}", "последний заве
 _NEVER = Text("no harvest has been completed", "ни один сбор не завершён")
 
 
-@page("/", _TITLE, nav=Nav(order=10, roles=(Role.ADMIN, Role.COORDINATOR), also="/institutions/.+"))
+@page("/", _TITLE, nav=Nav(order=10, roles=(Role.ADMIN, Role.COORDINATOR), also="/(institutions|records)/.+"))
 def overview(visit: Visit) -> ui.Content:
     """Every institution's figures. A member is led to its own."""
     if not visit.viewer.sees_all:
@@ -62,6 +63,7 @@ def overview(visit: Visit) -> ui.Content:
             actions=filters.bar(visit, PERIOD, CLASS, SEVERITY),
         ),
         _stale_sources(visit),
+        waiting_notice(visit),
         headline(found.overall, scope),
         _trend_section(visit, found, scope),
         movers(visit, found),

@@ -2,9 +2,9 @@
 
 import json
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeAlias
 
-from sqlalchemy import BigInteger, DateTime, Dialect, Integer, MetaData, String, TypeDecorator
+from sqlalchemy import BigInteger, DateTime, Dialect, Integer, MetaData, Row, Select, String, TypeDecorator
 
 from quality.language import Text
 
@@ -19,6 +19,9 @@ metadata = MetaData(
 
 # SQLite numbers rows by itself only for a key declared as plain INTEGER, which is 64-bit there anyway.
 BigId = BigInteger().with_variant(Integer(), "sqlite")
+
+AnyRow: TypeAlias = Row[*tuple[Any, ...]]
+AnySelect: TypeAlias = Select[*tuple[Any, ...]]
 
 _encode = json.JSONEncoder(ensure_ascii=False, separators=(",", ":")).encode
 

@@ -8,8 +8,9 @@ from harvester.catalogue.viewer import OPERATOR
 from harvester.sample.records import invent
 from quality.language import Text
 from quality.profile import load_profile
-from tests.support.dashboard import PASSWORD, wait_until
+from tests.support.dashboard import PASSWORD
 from tests.support.stock import stock
+from tests.support.waiting import eventually
 
 
 def test_an_institution_is_renamed_paused_and_removed(site):
@@ -55,7 +56,7 @@ def test_an_own_profile_is_checked_and_then_rescoring_follows(site):
     assert current_profile(site.catalogue).name == "minimum-2013"
 
     admin.act(settings.choose_profile, profile="own", toml=toml.replace('"324", ', ""))
-    wait_until(lambda: admin.call(settings.follow_rescoring, 1).outputs["rescoring-clock"]["disabled"])
+    eventually(lambda: admin.call(settings.follow_rescoring, 1).outputs["rescoring-clock"]["disabled"])
     assert report(site.catalogue, OPERATOR)[0].figures.passing == 1
     assert [option["value"] for option in admin.page("/admin/settings").nodes("Option") if option["selected"]] == [
         "own"

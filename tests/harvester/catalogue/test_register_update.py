@@ -7,10 +7,10 @@ from harvester.catalogue import register_groups, register_update
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.judging import choose_profile
 from harvester.catalogue.register_rulings import split_group
+from harvester.catalogue.register_update import catch_up
 from harvester.catalogue.removal import remove_institution
 from harvester.catalogue.tables.records import findings
 from harvester.catalogue.viewer import OPERATOR
-from harvester.jobs.cross_checks import cross_check
 from harvester.jobs.rescore import rescore
 from quality.marc.line import parse_lines
 from quality.profile import parse_profile
@@ -69,7 +69,7 @@ def test_a_plan_is_overdue_from_the_day_after_its_date_until_a_copy_comes(catalo
     assert details(catalogue, DIGITISATION_OVERDUE) == [("a3", {"date": "01.01.2020"})]
     for overdue in (["a3"], ["a1", "a3"]):
         clock.advance(days=1)
-        cross_check(catalogue)
+        catch_up(catalogue)
         assert blamed(catalogue, DIGITISATION_OVERDUE) == overdue
 
     stock(catalogue, "a", [copy("a9")])
@@ -141,7 +141,7 @@ def test_work_cut_short_is_finished_by_the_next_cross_check(catalogue, monkeypat
         with pytest.raises(KeyboardInterrupt):
             stock(catalogue, "b", [copy("b1", year=1902)])
     assert blamed(catalogue, ORIGINAL_DUPLICATED) == ["a1", "b1"]
-    cross_check(catalogue)
+    catch_up(catalogue)
     assert (grouped(catalogue), blamed(catalogue, ORIGINAL_DUPLICATED)) == ([["a2", "b1"]], ["a2", "b1"])
 
 
@@ -154,7 +154,7 @@ def test_the_cost_follows_what_changed(sqlite_catalogue, monkeypatch):
     assert len(described) == 3
 
     event.listen(sqlite_catalogue.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
-    cross_check(sqlite_catalogue, 1)
+    catch_up(sqlite_catalogue, 1)
     assert len([statement for statement in statements if statement != "BEGIN"]) == 2
 
 

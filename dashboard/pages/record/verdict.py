@@ -1,0 +1,133 @@
+"""A verdict as a page shows it, whether the record is stored or only tried."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import components as ui
+from dashboard import formats, labels
+from dashboard.addresses import rule_href
+from dashboard.pages.record import lines
+from dashboard.pages.record.fields import fields_section
+from dashboard.scope import FINDINGS
+from harvester.reporting import rule_title
+from quality.checker import Checker
+from quality.fixing import fix
+from quality.language import Text
+from quality.marc.description import describe
+from quality.marc.display import shown
+from quality.marc.reading import Reading
+from quality.marc.record import RecordView
+from quality.verdict import ElementState, Finding, RecordClass, Severity, Verdict
+from quality.wording import CLASS_NAMES, ELEMENT_NAMES, location_name, marked_line, message, suggestion_text
+
+MOST_FINDINGS = 100
+
+_BYTES_SHOWN = 3000
+_LONGEST_DESCRIPTION = 20_000
+_MOST_CHANGES = 50
+_MOST_FINDINGS_FIXED = 500
+
+_SCORE = Text("Score", "Оценка")
+_PASSES = Text("Meets the minimum set", "Минимум выполнен")
+_FAILS = Text("Below the minimum set", "Минимум не выполнен")
+_NOT_SCORED = Text("This class has no minimum set", "Для этого класса минимум не установлен")
+_WHAT_TO_FIX = Text("What to fix", "Что исправить")
+_MORE = Text("Findings not shown: {count}.", "Не показано замечаний: {count}.")
+_MINIMUM = Text("The minimum set", "Обязательный минимум")
+_HELD = Text("In order: {held} of {asked}", "В порядке: {held} из {asked}")
+_FIXES = Text("Safe fixes", "Надёжные исправления")
+_ABOUT_FIXES = Text(
+    "Svod can make these changes by itself. The rest need a cataloguer.",
+    "Эти изменения «Свод» может внести сам. Остальное исправляет каталогизатор.",
+)
+_DESCRIPTION = Text("The printed description", "Библиографическое описание")
+_AS_RECEIVED = Text("What was received", "Что было получено")
+
+
+def standing_badge(verdict: Verdict) -> Component | None:
+    """Whether a scored record passes."""
+    if verdict.passes is None:
+        return None
+    return ui.badge(_PASSES, "good") if verdict.passes else ui.badge(_FAILS, "bad")
+
+
+def verdict_tiles(verdict: Verdict) -> Component:
+    """The score, and how many findings of each severity."""
+    counts = Counter(finding.severity for finding in verdict.findings)
+    note = standing_badge(verdict) or _NOT_SCORED
+    score = ui.tile(f"{_SCORE} · {CLASS_NAMES[verdict.record_class]}", formats.number(verdict.score, 1), note)
+    return ui.tiles(score, *(ui.tile(FINDINGS[level], formats.number(counts[level])) for level in Severity))
+
+
+def by_severity(finding: Finding) -> int:
+    """A key that sorts errors first."""
+    return list(Severity).index(finding.severity)
+
+
+def finding_item(record: RecordView | None, finding: Finding, *more: ui.Content, **props: str) -> Component:
+    """One finding: its rule, its place in the field, what to do, and `more`."""
+    line = marked_line(record, finding) if record else None
+    place = ui.muted([ui.code(shown(finding.location)), f" {location_name(finding.location)}"])
+    rule = ui.link(rule_title(finding.rule), rule_href(finding.rule), className="quiet")
+    right = suggestion_text(finding)
+    parts = [
+        ui.row(ui.severity_badge(finding.severity), rule, place),
+        lines.excerpt(line.text, (line.start, line.stop, finding.severity.value)) if line else None,
+        html.P(message(finding)),
+        html.P([ui.muted(labels.RIGHT_VALUE), html.Span(right, className="right-value")]) if right else None,
+        *more,
+    ]
+    return html.Li(ui.children(parts), className="finding", **ui.attributes(props))
+
+
+def finding_list(items: Sequence[Component], total: int) -> ui.Content:
+    """The `finding_item`s that are shown, out of `total`."""
+    hidden = ui.muted(_MORE(count=formats.number(total - len(items)))) if total > len(items) else None
+    return [html.Ul(list(items), className="findings"), hidden]
+
+
+def findings_beside_checklist(verdict: Verdict, findings: ui.Content) -> Component:
+    """What to fix, and beside it the minimum set if the record's class has one."""
+    listing = ui.section(_WHAT_TO_FIX, findings or ui.empty(labels.NO_FINDINGS), id="findings")
+    return html.Div(ui.children([listing, _checklist(verdict)]), className="verdict")
+
+
+def fixes_section(reading: Reading, verdict: Verdict, checker: Checker, download: ui.Content) -> Component | None:
+    """Each field that a safe fix would change, before and after."""
+    # Fixing judges the record again after every change to a field, which a monstrous record would make endless.
+    changes = fix(reading, checker).changes if 0 < len(verdict.findings) <= _MOST_FINDINGS_FIXED else ()
+    if not changes:
+        return None
+    shown_changes = [
+        html.Div([html.H3(f"{shown(location)}: {rule_title(rule)}"), lines.before_and_after(before, after)])
+        for rule, location, before, after in changes[:_MOST_CHANGES]
+    ]
+    return ui.section(_FIXES, *shown_changes, lead=_ABOUT_FIXES, actions=download, id="fixes")
+
+
+def content_sections(reading: Reading, verdict: Verdict) -> ui.Content:
+    """The fields and the description, or the start of the bytes if they cannot be read."""
+    if reading.record is None:
+        data = reading.raw.data
+        text = data[:_BYTES_SHOWN].decode(reading.encoding or "utf-8", "replace")
+        visible = "".join(letter if letter.isprintable() or letter == "\n" else "·" for letter in text)
+        return ui.section(_AS_RECEIVED, ui.code(visible + "…" * (len(data) > _BYTES_SHOWN), block=True))
+    description = describe(reading.record)[:_LONGEST_DESCRIPTION]
+    return [
+        fields_section(reading.record, verdict.findings, is_rusmarc=verdict.record_class is not RecordClass.FOREIGN),
+        ui.section(_DESCRIPTION, html.P(description, className="description"), id="printed") if description else None,
+    ]
+
+
+def _checklist(verdict: Verdict) -> Component | None:
+    if not verdict.elements:
+        return None
+    items = [
+        html.Li([ui.code(element), html.Span(ELEMENT_NAMES[element]()), ui.state_badge(state)])
+        for element, state in verdict.elements.items()
+    ]
+    held = _HELD(held=list(verdict.elements.values()).count(ElementState.OK), asked=len(items))
+    return ui.section(_MINIMUM, html.Ul(items, className="checklist"), lead=held, id="checklist")

@@ -1,0 +1,38 @@
+"""What changed between two versions of a record, field by field."""
+
+from difflib import SequenceMatcher
+from itertools import zip_longest
+from typing import NamedTuple
+
+from quality.location import LEADER
+from quality.marc.line import field_line
+from quality.marc.record import RecordView
+
+
+class Difference(NamedTuple):
+    """A field in line notation before and after. `None` stands where there was, or is, no such field."""
+
+    before: str | None
+    after: str | None
+
+
+def differences(old: RecordView, new: RecordView) -> list[Difference]:
+    """The fields that were changed, added or dropped, by tag. The leader's two lengths do not count."""
+    found = []
+    if _without_lengths(old.leader) != _without_lengths(new.leader):
+        found.append(Difference(field_line(LEADER, old.leader), field_line(LEADER, new.leader)))
+    for tag in sorted(old.by_tag.keys() | new.by_tag.keys()):
+        before, after = old.by_tag.get(tag, []), new.by_tag.get(tag, [])
+        for kind, start, stop, new_start, new_stop in SequenceMatcher(None, before, after).get_opcodes():
+            if kind != "equal":
+                pairs = zip_longest(before[start:stop], after[new_start:new_stop])
+                found += [Difference(_line(tag, was), _line(tag, now)) for was, now in pairs]
+    return found
+
+
+def _line(tag: str, text: str | None) -> str | None:
+    return None if text is None else field_line(tag, text)
+
+
+def _without_lengths(leader: str) -> str:
+    return leader[5:12] + leader[17:]
