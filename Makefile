@@ -5,6 +5,8 @@ else
 BIN := .venv/bin
 endif
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+# pip compiles what it copies, but not an editable install, and some systems never cache bytecode by themselves.
+COMPILE := $(BIN)/python -m compileall -q svod.py dashboard harvester migrations quality
 
 .PHONY: install demo test lint benchmark
 
@@ -32,9 +34,11 @@ benchmark: .venv/.installed-dev
 .venv/.installed: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	@echo "Installing Svod into .venv..."
 	$(PIP) --editable .
+	@$(COMPILE)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | .venv/pyvenv.cfg
 	@echo "Installing Svod and its test tools into .venv..."
 	$(PIP) --editable '.[dev]'
+	@$(COMPILE)
 	@touch $@ .venv/.installed

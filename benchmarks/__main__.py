@@ -8,6 +8,8 @@ import tempfile
 from importlib import import_module
 from pathlib import Path
 
+from quality.collector import collect_seldom
+
 _PARTS = {"peers": ("compare", 50_000), "scale": ("grow", 1_000_000), "pages": ("load", 1_000_000)}
 
 
@@ -18,6 +20,7 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=1.0, help="use this share of the records, for a quick look")
     parser.add_argument("--keep", type=Path, help="keep the invented files in this folder, and reuse them")
     options = parser.parse_args()
+    collect_seldom()  # As `svod serve` does: the pages are timed in this process.
     machine = f"{os.cpu_count()} cores, {platform.machine()}"
     print(f"{machine}, Python {platform.python_version()}, SQLite {sqlite3.sqlite_version}\n")
     print("| What | Measured | Target | |\n|---|---|---|---|", flush=True)

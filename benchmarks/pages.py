@@ -24,11 +24,12 @@ from harvester.jobs.scheduler import Scheduler
 from harvester.sample.records import invent
 from tests.support.dashboard import Site
 from tests.support.feed import new_source
+from tests.support.story import rule_for
 
 _MOST_MS = 300
 _SAMPLES = 60
 _LARGEST = f"/institutions/{code_of(1)}"
-_RULES = ("original-note-missing", "platform-codes-missing", "access-method-wrong")
+_RULES = tuple(map(rule_for, ("no-324", "no-139", "wrong-access-method")))
 _FILTERS: tuple[dict[str, str], ...] = (
     {},
     {"rule": _RULES[0]},

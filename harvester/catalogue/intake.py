@@ -35,7 +35,8 @@ def take_page(catalogue: Catalogue, run: OpenRun, page: Page) -> Run:
         slots = matcher.match(page.arrivals)
     altered = [slot for slot in slots if slot.latest or slot.live != slot.was_live]
     rules = current_rules(catalogue)
-    verdicts = {slot: rules.checker.check(slot.latest.reading) for slot in altered if slot.latest}
+    readings = {slot: slot.latest.reading for slot in altered if slot.latest}
+    verdicts = dict(zip(readings, rules.checker.check_all(list(readings.values())), strict=True))
     if stored := [slot.id for slot in altered if slot.id]:
         # Otherwise what new rules make of the old version would be put down to the library.
         rescore_some(catalogue, rules, among=stored)

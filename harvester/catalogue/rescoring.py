@@ -49,7 +49,7 @@ def rescore_some(catalogue: Catalogue, rules: Rules, among: Collection[int] | No
 
 def _rescore(catalogue: Catalogue, rules: Rules, institution_id: int, rows: list[AnyRow]) -> None:
     readings = [decode(raw_record(row)) for row in rows]
-    verdicts = [rules.checker.check(reading) for reading in readings]
+    verdicts = rules.checker.check_all(readings)
     with catalogue.write() as connection:
         ledger = Ledger(connection, institution_id, catalogue.today(), rescoring=True)
         # A harvest may have replaced or withdrawn some of them while they were being judged.

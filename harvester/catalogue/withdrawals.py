@@ -45,7 +45,6 @@ def settle_absence(catalogue: Catalogue, run: OpenRun) -> None:
     if run.kind is not RunKind.FULL:
         return
     own = records.c.source_id == run.source.id
-    met = select(sightings.c.record_id).where(sightings.c.source_id == run.source.id)
     with catalogue.write() as connection:
         lock_institution(connection, run.source.institution_id)
         stored = require_current(connection, run)
@@ -58,8 +57,7 @@ def settle_absence(catalogue: Catalogue, run: OpenRun) -> None:
         if held and not stored.received:
             last.gaps.append(_NOTHING_CAME.fill(held=held))
         else:
-            missed = update(records).where(own, LIVE, records.c.id.in_(select(records.c.id).where(own).except_(met)))
-            unmet = connection.execute(missed.values(missed_runs=records.c.missed_runs + 1)).rowcount
+            unmet = _count_one_more_absence(connection, run.source)
             absent = unmet and connection.execute(select(func.count()).where(own, LIVE, _ABSENT)).scalar_one()
             if absent > held * _MOST_UNCONFIRMED:
                 last.warnings.append(_HELD.fill(absent=absent, held=held))
@@ -104,6 +102,16 @@ def withdraw_records(
             connection.execute(update(runs).where(runs.c.id == run_id).values(withdrawn=runs.c.withdrawn + len(live)))
         total += len(live)
     return total
+
+
+def _count_one_more_absence(connection: Connection, source: Source) -> int:
+    """Note it on each live record that the pass has not met, and say how many there are."""
+    # In two steps: as one statement, PostgreSQL takes a new source for a tiny one and picks a quadratic plan.
+    met = select(sightings.c.record_id).where(sightings.c.source_id == source.id)
+    unmet = select(records.c.id).where(records.c.source_id == source.id).except_(met)
+    missed = update(records).where(LIVE).values(missed_runs=records.c.missed_runs + 1)
+    record_ids = array("q", connection.scalars(unmet))
+    return sum(connection.execute(missed.where(records.c.id.in_(batch))).rowcount for batch in batches(record_ids))
 
 
 def _count_held(connection: Connection, source: Source) -> int:

@@ -13,6 +13,7 @@ from harvester.catalogue.database import Catalogue
 from harvester.jobs.tasks import Job, perform
 from harvester.logs import start_logging
 from harvester.settings import load_settings
+from quality.collector import collect_seldom
 from quality.errors import SvodError
 
 log = logging.getLogger(__name__)
@@ -92,6 +93,7 @@ def _take_jobs(url: str, pipe: Connection) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     start_logging()
+    collect_seldom()
     try:
         with Catalogue(url) as catalogue, closing(Threads(catalogue)) as threads, suppress(EOFError):
             while True:

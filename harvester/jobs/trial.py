@@ -13,6 +13,7 @@ from typing import NamedTuple
 from quality.checker import Checker
 from quality.cli.check_output import Checked, as_rows, table_header
 from quality.cli.check_summary import Tally
+from quality.collector import collect_seldom
 from quality.errors import SvodError
 from quality.fixing_files import FileFixer
 from quality.language import Language, Text, speaking
@@ -106,6 +107,7 @@ def run_trial(trial: Trial) -> Generator[Progress | Results, None, None]:
 
 
 def _work(trial: Trial, pipe: Connection) -> None:
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     results, checker = Results(), Checker(parse_profile(trial.profile_toml, trial.profile_name))
     try:

@@ -1,12 +1,10 @@
 """Judges batches of records, in other processes if there are enough of them, and keeps their order."""
 
-import gc
 import os
 import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
 from functools import lru_cache
 from itertools import chain, count, islice
 from typing import Any, NamedTuple
@@ -14,6 +12,7 @@ from typing import Any, NamedTuple
 from quality.checker import Checker
 from quality.cli.check_output import Checked
 from quality.cli.check_summary import Tally
+from quality.collector import collect_seldom
 from quality.errors import SvodError
 from quality.language import Language, Text, current_language, speaking
 from quality.marc.decoding import decode
@@ -90,21 +89,11 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(1)
 
+    collect_seldom()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A batch makes many objects and no cycles. Looking for cycles among them would take a fifth of the time."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@_collector_paused()
 def _judge(task: _Task, batch: Batch) -> Judged:
     checker, tally = _checker(task.profile_toml, task.profile_name), Tally()
 

@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from quality.collector import collect_seldom
 from quality.errors import SvodError
 from quality.language import LANGUAGES, Text
 
@@ -77,6 +78,7 @@ def command_names(app: typer.Typer) -> set[str]:
 
 def run(app: typer.Typer, arguments: list[str]) -> None:
     """Run a command, turning what a person can mend into one line and an exit status."""
+    collect_seldom()
     try:
         app(arguments, prog_name="svod")
     except SvodError as error:

@@ -27,7 +27,7 @@ def test_the_faults_planted_in_two_thousand_records_on_zebra_are_on_the_page(sit
     tab.get_by_role("link", name="Error list").click()
     expect(tab.locator("#error-list h2")).to_have_text(f"Findings: {planted.total():,}")
     for severity in ("error", "warning", "advice"):
-        tab.get_by_label("Severity").select_option(severity)
+        tab.get_by_role("combobox", name="Severity").select_option(severity)
         expect(tab.locator("#error-list h2")).to_have_text(f"Findings: {planted[severity]:,}")
     tab.goto(f"/institutions/lib/errors?rule={rule_for('no-324')}&sort=id")
     expect(tab.locator("#error-list h2")).to_have_text(f"Findings: {len(without_324)}")
