@@ -26,13 +26,12 @@ from quality.language import Text
 from quality.verdict import Severity
 
 _NIGHT_HOUR = 3
-_MIDWEEK_DAYS = 3
-_FULL_EVERY_DAYS = 14
+_FULL_EVERY_DAYS = 20
 _CHANGED_QUERIES = {
     Protocol.SRU: "rec.lastModificationDate >= {since}",
     Protocol.Z3950: "@attr 1=1012 @attr 4=3 @attr 2=4 {since}",
 }
-_OBJECTION = "Рубрика взята из нашего краеведческого перечня, а кода для $2 у него нет."
+_OBJECTION = "Текст открывается только в собственной программе просмотра, поэтому мы считаем ресурс программой."
 _NOT_EMPTY = Text(
     "The demo needs an empty database, and this one has institutions. It was left untouched.",
     "Для демонстрации нужна пустая база данных, а в этой уже есть организации. База не изменена.",
@@ -65,7 +64,7 @@ class _ReplayClock:
 
 @contextmanager
 def running_demo(database_url: str, *, weeks: int = 12, scale: float = 1.0) -> Iterator[Demo]:
-    """Fill an empty database by two harvests a week. The libraries, `scale` times their size, serve until the end."""
+    """Fill an empty database by weekly harvests. The libraries, `scale` times their size, serve until the end."""
     clock = _ReplayClock()
     with ExitStack() as stack:
         catalogue = stack.enter_context(Catalogue(database_url, clock=clock))
@@ -96,16 +95,15 @@ def running_demo(database_url: str, *, weeks: int = 12, scale: float = 1.0) -> I
 def _dispute_a_warning(catalogue: Catalogue) -> None:
     member = Viewer(Role.MEMBER.value, Role.MEMBER, get_institution(catalogue, OPERATOR, MEMBER.code).id)
     for listed in error_list(
-        catalogue, member, MEMBER.code, Selection(field="606", severity=Severity.WARNING)
+        catalogue, member, MEMBER.code, Selection(field="LDR", severity=Severity.WARNING)
     ).findings[:1]:
         raise_dispute(catalogue, member, listed.record_id, listed.finding.rule, listed.finding.location, _OBJECTION)
 
 
 def _nights(now: datetime, weeks: int) -> list[datetime]:
-    """Two times a week, the last of them today and already past."""
+    """One a week, the last of them today and already past."""
     last = now.replace(hour=min(now.hour, _NIGHT_HOUR), minute=0, second=0, microsecond=0)
-    days_ago = [days for days in range(7 * weeks, -1, -1) if days % 7 in (0, _MIDWEEK_DAYS)]
-    return [last - timedelta(days=days) for days in days_ago]
+    return [last - timedelta(weeks=ago) for ago in range(weeks, -1, -1)]
 
 
 def _register(catalogue: Catalogue, character: Character, url: str, nights: list[datetime]) -> None:
@@ -116,14 +114,13 @@ def _register(catalogue: Catalogue, character: Character, url: str, nights: list
         # Waiting to try the failing library again would only hold up the start.
         retries=0,
     )
-    weekdays = ",".join(sorted({f"{night:%w}" for night in nights}))
     add_institution(catalogue, OPERATOR, character.code, character.name)
     settings = SourceSettings(
         name=character.code,
         institution=character.code,
         endpoint=endpoint,
         full_every_days=_FULL_EVERY_DAYS,
-        schedule=f"0 {nights[0].hour} * * {weekdays}",
+        schedule=f"0 {nights[0].hour} * * {nights[0]:%w}",
     )
     add_source(catalogue, OPERATOR, settings)
 
