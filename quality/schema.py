@@ -219,6 +219,4 @@ def _meanings(definition: dict[str, Any]) -> dict[str, Text]:
 
 
 def _name(definition: dict[str, Any], default: Text = _UNNAMED) -> Text:
-    """Where there is no English name the Russian one serves, since it is the format's own."""
-    russian = definition.get("label")
-    return Text(definition.get("_en", russian), russian) if russian else default
+    return Text(definition["_en"], definition["label"]) if definition.get("label") else default

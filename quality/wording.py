@@ -68,6 +68,7 @@ _RETIRED = Text(
     "{location} ({place}): found by the rule {rule}, which this version no longer has.",
     "{location} ({place}): замечание по правилу {rule}, которого в этой версии уже нет.",
 )
+_TYPED_HASH = "code-hash-for-blank"
 _LONGEST_VALUE = 300
 _MOST_CODES_LISTED = 40
 
@@ -101,6 +102,9 @@ def suggestion_text(finding: Finding) -> str | None:
     if finding.suggestion is None:
         return None
     text = _visible(finding.suggestion, parse_location(finding.location))
+    if finding.rule == _TYPED_HASH:
+        # Written with # for its blanks, the right value would look just like the fault.
+        text = text.replace("#", "\u2423")
     position = schema.position_at(finding.location)
     meaning = position and position.meaning(finding.suggestion)
     return f"{text} ({meaning})" if meaning else text

@@ -133,14 +133,8 @@ def _finding_lines(record: RecordView | None, finding: Finding) -> Iterator[str]
         yield f"    {text}"
         yield "    " + " " * start + "^" * max(stop - start, 1)
     yield f"    {wording.message(finding)}"
-    suggestion = wording.suggestion_text(finding)
-    if suggestion and not (marked and _looks_mended(marked, finding.suggestion or "")):
+    if suggestion := wording.suggestion_text(finding):
         yield f"    {_SUGGESTION(value=suggestion)}"
-
-
-def _looks_mended(marked: wording.MarkedLine, suggestion: str) -> bool:
-    """Where # is to become a blank, the suggestion would look just like the fault."""
-    return marked.text[marked.start : marked.stop] == suggestion.replace(" ", "#")
 
 
 def _in_window(marked: wording.MarkedLine) -> wording.MarkedLine:

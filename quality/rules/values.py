@@ -110,8 +110,10 @@ def character_set_misdeclared(facts: Facts) -> Iterator[Fault]:
     Guide.FORMAT,
     title=Text("Invalid ISBN", "Неверный ISBN"),
     message=Text(
-        "“{found}” is not a valid ISBN. Check it against the item; if it is misprinted there, move it to 010$z.",
-        "«{found}» — неверный ISBN. Сверьте его с изданием; если ошибка в самом издании, перенесите номер в 010$z.",
+        "“{found}” is not a valid ISBN. Give the number alone, with a Latin X, and check it against the item; "
+        "if it is misprinted there, move it to 010$z.",
+        "«{found}» — неверный ISBN. Оставьте только номер (X — латинская) и сверьте его с изданием; если ошибка "
+        "в самом издании, перенесите номер в 010$z.",
     ),
     why=Text(
         "Records are matched by ISBN. 010$a holds the number alone, and its last digit must agree with the others.",

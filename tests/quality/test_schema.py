@@ -1,3 +1,6 @@
+import json
+import re
+
 import pytest
 
 from quality import schema
@@ -71,3 +74,15 @@ def test_a_coded_value_is_spelled_out_as_far_as_it_goes():
 )
 def test_any_location_has_a_name(location, name):
     assert schema.name_of(location).en == name
+
+
+def test_every_name_is_in_english_too():
+    def names(node):
+        if isinstance(node, dict):
+            yield from [(node["label"], node.get("_en"))] if isinstance(node.get("label"), str) else []
+            for child in node.values():
+                yield from names(child)
+
+    found = list(names(json.loads(schema.AVRAM_FILE.read_bytes())))
+    assert len(found) > 3000
+    assert [russian for russian, english in found if not english or re.search("[а-яА-Я]", english)] == []

@@ -57,3 +57,8 @@ def test_every_class_and_element_has_a_name():
     assert set(wording.CLASS_NAMES) == set(RecordClass)
     assert set(verdict(COPY).elements) <= set(wording.ELEMENT_NAMES)
     assert wording.ELEMENT_NAMES["101"].en == "Language of the resource"
+
+
+def test_blanks_that_replace_a_typed_hash_do_not_look_like_one():
+    finding = Finding("code-hash-for-blank", Severity.WARNING, "105$a/1-7", {}, "   z   ")
+    assert wording.suggestion_text(finding) == "␣␣␣z␣␣␣"
