@@ -8,7 +8,7 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 # pip compiles what it copies, but not an editable install, and some systems never cache bytecode by themselves.
 COMPILE := $(BIN)/python -m compileall -q svod.py dashboard harvester migrations quality
 
-.PHONY: install demo test lint benchmark
+.PHONY: install demo test lint docs benchmark
 
 install: .venv/.installed
 
@@ -23,6 +23,10 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.installed
+	$(BIN)/svod rules --format markdown --lang en > docs/rules.md
+	$(BIN)/svod rules --format markdown --lang ru > docs/rules.ru.md
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

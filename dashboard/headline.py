@@ -15,7 +15,7 @@ from quality.language import Text
 from quality.verdict import Severity
 
 PASS_RATE = Text("Pass rate", "Отвечают минимуму")
-MEAN_SCORE = Text("Mean score", "Средний балл")
+MEAN_SCORE = Text("Mean score", "Средняя оценка")
 RECORDS = Text("Records", "Записей")
 NEW = Text("New", "Новых")
 FIXED = Text("Fixed", "Исправлено")

@@ -64,7 +64,7 @@ _REPORT_COLUMNS = (
     Text("Scored", "Оценено"),
     Text("Passing", "Отвечают минимуму"),
     Text("Pass rate, %", "Доля, %"),
-    Text("Mean score", "Средний балл"),
+    Text("Mean score", "Средняя оценка"),
     Text("Errors", "Ошибок"),
     Text("Warnings", "Предупреждений"),
     Text("Institution", "Организация"),

@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from playwright.sync_api import TimeoutError as StillBusyError
+from playwright.sync_api import expect
 
 from harvester.catalogue.database import Catalogue
 from tests.support.browser import open_tab, running_chromium
@@ -20,7 +21,7 @@ def take(tab, address, path):
     tab.wait_for_selector("main h1")
     with suppress(StillBusyError):
         tab.wait_for_load_state("networkidle", timeout=8000)
-    tab.wait_for_function("!document.querySelector('[data-dash-is-loading], .dash-graph--pending')")
+    expect(tab.locator("[data-dash-is-loading], .dash-graph--pending")).to_have_count(0)
     tab.wait_for_timeout(500)
     tab.screenshot(path=path, full_page=True)
 

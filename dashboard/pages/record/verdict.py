@@ -38,7 +38,7 @@ _WHAT_TO_FIX = Text("What to fix", "Что исправить")
 _MORE = Text("Findings not shown: {count}.", "Не показано замечаний: {count}.")
 _MINIMUM = Text("The minimum set", "Обязательный минимум")
 _HELD = Text("In order: {held} of {asked}", "В порядке: {held} из {asked}")
-_FIXES = Text("Safe fixes", "Надёжные исправления")
+_FIXES = Text("Safe fixes", "Автоисправление")
 _ABOUT_FIXES = Text(
     "Svod can make these changes by itself. The rest need a cataloguer.",
     "Эти изменения «Свод» может внести сам. Остальное исправляет каталогизатор.",
