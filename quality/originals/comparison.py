@@ -180,4 +180,7 @@ def _described_alike(one: Original, other: Original, shared: set[Reason], title_
     if has_imprint and shared.isdisjoint((Reason.YEAR, Reason.PLACE, Reason.PUBLISHER)):
         return False
     both_anonymous = not any(original.makers.people or original.makers.body for original in (one, other))
+    # One publisher brings out many «Стихотворения» in a year.
+    if not title_weight and not both_anonymous and Reason.AUTHOR not in shared:
+        return False
     return title_weight + both_anonymous + sum(_WEIGHTS.get(reason, 0) for reason in shared) >= _ENOUGH

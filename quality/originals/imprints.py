@@ -4,11 +4,13 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from quality.originals.spelling import plain, same_stem, stem, stems, words
+from quality.originals.spelling import nested, plain, same_stem, stem, stems, words
+
+_BEFORE_PLACE = frozenset(words("г в a à at in zu"))
 
 
 def _place_key(text: str) -> str:
-    return " ".join(stem(word) for word in words(text) if word not in ("г", "в"))
+    return " ".join(stem(word) for word in words(text) if word not in _BEFORE_PLACE)
 
 
 # A renamed city stays apart from its former self: the name on the title page tells editions apart.
@@ -41,6 +43,14 @@ _ANY_PUBLISHER = stems(
         "товарищество книжный магазин книгопродавца паровая скоропечатня электропечатня дом при без указано ООО ЗАО ОАО"
     )
 )
+_IN_MANY_PUBLISHERS = stems(
+    words(
+        "советский молодой новый красный русский российский россия народный государственный губернский областной "
+        "краевой центральный московский петербургский ленинградский императорский научный литература книга "
+        "университет институт академия общество комитет управление правление министерство библиотека музей "
+        "писатель рабочий школа братьев сыновья комп ссср рсфср press verlag university"
+    )
+)
 _YEAR = re.compile(r"(?<!\d)(1\d|20)(\d\d|\d(?!\d)|(?=[-?_# ]{2}|$))(?!\d)")
 _BOUND = re.compile(r"между|позднее|ранее|после|\bдо\b|\bок\b|около|или|-[ех]\b", re.IGNORECASE)
 _CORRECTED = re.compile(r".*(?:т\. ?е\.|i\. ?e\.)")
@@ -70,8 +80,10 @@ def parse_publisher(text: str) -> frozenset[str]:
 
 
 def same_publisher(one: frozenset[str], other: frozenset[str]) -> bool:
-    """Whether the names share a word. Catalogues shorten publishers too freely to ask for more."""
-    return any(same_stem(word, another) for word in one for another in other)
+    """Whether one name is within the other, or they share a telling word. Catalogues shorten them very freely."""
+    shared = [max(word, another, key=len) for word in one for another in other if same_stem(word, another)]
+    is_telling = any(not any(common.startswith(word) for common in _IN_MANY_PUBLISHERS) for word in shared)
+    return is_telling or (bool(shared) and nested(one, other))
 
 
 @lru_cache(maxsize=4096)

@@ -15,6 +15,8 @@ _HELPED = re.compile(r"\b(?:ред|сост|пер\b|перев|предисл|�
 _GOVERNS = re.compile(
     r"\b(?:соч|под\b|сост\.|составлен|собран|труд|изд|пер\.|перевод|стих|роман|повест|очерк|доклад|речь)"
 )
+# Unlike «Иванова», these cannot be a woman's surname.
+_GENITIVE = re.compile(r"(?:ича|[сц]к[оа]го)\.?\s*$")
 _CASE_ENDING = re.compile(r"(?<=\w{3})(?:ым|им|ом|ем)$")
 _TITLES_OF_PEOPLE = stems(
     words(
@@ -63,7 +65,7 @@ def parse_makers(headings: str, body: str, responsibility: str) -> Makers:
     folded = " ".join(words(text))
     has_initials = re.search(r"\b[А-ЯЁA-ZѲІ]\.(?!-П)", text) and not re.search(r"\bим(?:\.|ени)", text)
     if has_initials or not _BODY.search(folded):
-        people = _from_statement(text, may_be_inflected=bool(_GOVERNS.search(folded)))
+        people = _from_statement(text, may_be_inflected=bool(_GOVERNS.search(folded) or _GENITIVE.search(text)))
     if not people:
         return Makers((), *_body(body or text))
     return Makers(people, *_body(body), are_helpers=bool(_HELPED.search(folded)))

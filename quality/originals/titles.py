@@ -109,6 +109,8 @@ def supplements(title: Title) -> set[str]:
     """The words that make this an appendix, an atlas or an index, and not the volume that it goes with."""
     # «Приложение к отчёту губернатора» says what the book itself goes with.
     leading = [word for part in (title.subtitle, title.volume_name) if part[1:2] != ("к",) for word in part[:2]]
+    if any(word.startswith("определител") for word in leading):
+        return set()  # «Атлас-определитель» is a kind of book.
     return {found[0][:4] for word in leading if (found := _SUPPLEMENT.match(word.rstrip(".")))}
 
 

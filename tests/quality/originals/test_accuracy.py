@@ -11,7 +11,7 @@ def test_precision_and_recall_meet_the_aim():
 
 def test_the_held_out_pairs_do_no_worse_than_the_docs_say():
     figures = measure(HELD_OUT)
-    assert len(figures.merged_wrongly) <= 1, figures.merged_wrongly
+    assert figures.merged_wrongly == []
     assert len(figures.missed) <= 2, figures.missed
 
 
