@@ -25,14 +25,21 @@ _WEEKDAY_RANGE = re.compile(r"(?:\*|([0-7])(?:-([0-7]))?)(?:/([1-7]))?")
 
 def next_runs(schedule: str, timezone: str | None, after: datetime, count: int = 1) -> list[datetime]:
     """The next `count` times of a schedule, in its zone, by default the installation's."""
-    trigger = _trigger(schedule, timezone or load_settings().timezone.key)
+    zone = timezone or load_settings().timezone.key
     times: list[datetime] = []
     for _ in range(count):
-        moment = trigger.get_next_fire_time(None, after.astimezone(UTC) + timedelta(microseconds=1))
-        if moment is None:
-            raise SvodError(_BAD_SCHEDULE.fill(schedule=schedule))
-        times.append(after := moment)
+        after = _next_run(schedule, zone, after.astimezone(UTC).replace(second=0, microsecond=0))
+        times.append(after)
     return times
+
+
+@lru_cache(maxsize=4096)
+def _next_run(schedule: str, timezone: str, minute: datetime) -> datetime:
+    """Remembered, because several pages ask it of every source."""
+    moment: datetime | None = _trigger(schedule, timezone).get_next_fire_time(None, minute + timedelta(seconds=1))
+    if moment is None:
+        raise SvodError(_BAD_SCHEDULE.fill(schedule=schedule))
+    return moment
 
 
 @lru_cache(maxsize=1024)

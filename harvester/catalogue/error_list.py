@@ -85,8 +85,9 @@ def error_list(
     descending: bool = False,
     page: int = 1,
     size: int = 50,
+    or_last: bool = False,
 ) -> FindingsPage:
-    """A page of the selected findings. A page past the end is empty."""
+    """A page of the selected findings. A page past the end is empty, or with `or_last` is the last."""
     page, size = max(1, page), max(1, min(size, LARGEST_PAGE))
     key = _FINDING_KEYS.get(order, "institution_id")
     conditions = on_findings(selection, catalogue.today())
@@ -96,11 +97,13 @@ def error_list(
         matching = set(record_ids) if selection.text else None
         groups = _matching_groups(connection, institution_id, key, conditions, matching)
         groups.sort(key=lambda group: _rank(order, group[0]), reverse=descending)
+        total = sum(len(ids) for _, ids in groups)
+        pages = max(1, -(-total // size))
+        page = min(page, pages) if or_last else page
         sequence = record_ids if order in _RECORD_KEYS else None
         places = list(islice(_places(groups, sequence, (page - 1) * size), size))
         shown = _read(connection, key, places, conditions)
-    total = sum(len(ids) for _, ids in groups)
-    return FindingsPage(shown, page, max(1, -(-total // size)), total)
+    return FindingsPage(shown, page, pages, total)
 
 
 def _matching_groups(

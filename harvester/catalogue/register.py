@@ -24,6 +24,9 @@ from quality.originals.statement import Statement
 from quality.verdict import RecordClass
 
 MAX_ID = 2**63 - 1
+MOST_FOUND = 1000
+"""`look_up` stops counting here: a common word is in half of a catalogue, and nobody reads that far."""
+
 _GROUPS, _MEMBERS = duplicate_groups.c, duplicate_members.c
 # Kinds happen to sort by name from the most pressing to the least.
 _ORDER = (_GROUPS.kind, _GROUPS.confirmed, _GROUPS.id)
@@ -105,7 +108,7 @@ def look_up(catalogue: Catalogue, viewer: Viewer, text: str, *, offset: int = 0,
         query = all_of(any_of(map(keywords, forms)) for forms in respelt)
     registered = any_of((OfClass(RecordClass.DIGITAL_COPY), OfClass(RecordClass.CANDIDATE)))
     # A source that is kept from the public gateway is still in the register, or others would scan its books again.
-    found = search(catalogue, OPERATOR, all_of((query, registered)), offset=offset, limit=limit)
+    found = search(catalogue, OPERATOR, all_of((query, registered)), offset=offset, limit=limit, most=MOST_FOUND)
     with catalogue.read() as connection:
         return Found(found.total, list(_entries(connection, viewer, [hit.id for hit in found.hits]).values()))
 

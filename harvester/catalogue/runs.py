@@ -12,6 +12,7 @@ from harvester.catalogue.standing import finding_of
 from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import findings, records
 from harvester.catalogue.tables.sources import runs, sources
+from harvester.catalogue.tables.tallies import ALL_RECORDS, source_counts
 from harvester.catalogue.viewer import NotFoundError, Viewer
 from quality.language import Text, join_texts
 from quality.verdict import Finding, RecordClass
@@ -136,6 +137,12 @@ def unreadable_records(
     """The source's unreadable records that it still sends, the latest first."""
     with catalogue.read() as connection:
         source = find_source(connection, viewer, source_name)
+        counted = select(source_counts.c.records).filter_by(
+            source_id=source.id, record_class=RecordClass.UNREADABLE, rule=ALL_RECORDS
+        )
+        # Most sources have none, and finding that out from the findings would read all of the institution's.
+        if not connection.scalar(counted):
+            return []
         unreadable = (
             select(findings, records.c.changed_at)
             .join(records)

@@ -83,12 +83,17 @@ class PublishedRecord:
     raw: RawRecord
 
 
-def search(catalogue: Catalogue, viewer: Viewer, query: Query, *, offset: int = 0, limit: int = 20) -> Found[Hit]:
-    """Search for a signed-in user. A member finds its own institution's records and the published ones."""
+def search(
+    catalogue: Catalogue, viewer: Viewer, query: Query, *, offset: int = 0, limit: int = 20, most: int | None = None
+) -> Found[Hit]:
+    """Search for a signed-in user. A member finds its own institution's records and the published ones.
+
+    With `most`, only that many of the first results are counted and can be reached, which is far quicker.
+    """
     hidden = false() if viewer.sees_all else _UNPUBLISHED & ~viewer.scope(sources.c.institution_id)
     listing = select(*records.c["id", "control_number", "title", "record_class"], *institutions.c["code", "name"])
     with _snapshot(catalogue) as connection:
-        total, ids = _find(connection, query, hidden, offset, limit)
+        total, ids = _find(connection, query, hidden, offset, limit, most)
         rows = connection.execute(_of_records(listing, ids))
         return Found(
             total, [Hit(r.id, r.code, r.name, r.control_number, r.title, RecordClass(r.record_class)) for r in rows]
@@ -152,17 +157,19 @@ def _of_records(listing: AnySelect, ids: Collection[int]) -> AnySelect:
 
 
 def _find(
-    connection: Connection, query: Query, hidden: ColumnElement[bool], offset: int, limit: int
+    connection: Connection, query: Query, hidden: ColumnElement[bool], offset: int, limit: int, most: int | None = None
 ) -> tuple[int, list[int]]:
     require_within_limits(query)
     hidden_sources = connection.scalars(select(sources.c.id).where(hidden)).all()
     matching = matching_ids(words_table(connection), query, hidden_sources)
-    total = connection.scalar(select(func.count()).select_from(matching.subquery())) or 0
+    total = connection.scalar(select(func.count()).select_from(matching.limit(most).subquery())) or 0
     start = max(offset, 0)
     size = min(limit, MAX_PAGE, total - start)
     if size <= 0:
         return total, []
     order = matching.selected_columns[0]
+    if total == most:
+        return total, list(connection.scalars(matching.order_by(order).offset(start).limit(size)))
     if connection.dialect.name == "postgresql" and total < _FEW:
         # Left to itself, the planner may walk the whole key in the hope of meeting a rare match early.
         order = order + 0

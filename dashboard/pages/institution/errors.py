@@ -1,7 +1,6 @@
 """An institution's error list."""
 
 from datetime import date
-from functools import partial
 
 from dash import html
 from dash.development.base_component import Component
@@ -99,19 +98,18 @@ def errors(visit: Visit, code: str) -> ui.Content:
 
 def _read(visit: Visit, code: str, selection: Selection) -> FindingsPage:
     key, descending = _SORTING.value(visit)
-    read = partial(
-        error_list,
+    return error_list(
         visit.catalogue,
         visit.viewer,
         code,
         selection,
         order=Order(key),
         descending=descending,
+        page=_PAGING.number(visit),
         size=_PAGING.size,
+        # A bookmarked page may be gone, now that its errors are fixed.
+        or_last=True,
     )
-    found = read(page=_PAGING.number(visit))
-    # A bookmarked page may be gone, now that its errors are fixed.
-    return read(page=found.pages) if found.number > found.pages else found
 
 
 def _element_notice(visit: Visit, selection: Selection) -> Component | None:

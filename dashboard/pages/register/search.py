@@ -5,7 +5,7 @@ from dashboard import filters, formats, grids
 from dashboard.pages.register import parts
 from dashboard.routing import Nav, page
 from dashboard.visit import Visit
-from harvester.catalogue.register import Entry, look_up
+from harvester.catalogue.register import MOST_FOUND, Entry, look_up
 from quality.language import Text
 from quality.originals import wording
 
@@ -30,6 +30,10 @@ _TRY_AGAIN = Text(
     "Для верности попробуйте оставить меньше слов или заменить окончание звёздочкой: губерн*.",
 )
 _FOUND = Text("Records found: {count}", "Найдено записей: {count}")
+_TOO_MANY = Text(
+    "The first {count} records found. Add a word to narrow the search.",
+    "Первые {count} найденных записей. Добавьте слово, чтобы сузить поиск.",
+)
 _COLUMNS = (Text("Original", "Оригинал"), parts.IMPRINT, Text("Holder", "Организация"), parts.STATE, parts.COPY)
 
 
@@ -47,7 +51,8 @@ def _results(visit: Visit, words: str) -> ui.Content:
         return ui.section(None, ui.empty(_NOTHING, _TRY_AGAIN))
     table = ui.table(_COLUMNS, [_row(visit, entry) for entry in found.hits])
     pages = _PAGING.links(visit, _PAGING.number(visit), found.total)
-    return ui.section(_FOUND(count=formats.number(found.total)), table, pages)
+    title = _TOO_MANY if found.total == MOST_FOUND else _FOUND
+    return ui.section(title(count=formats.number(found.total)), table, pages)
 
 
 def _row(visit: Visit, entry: Entry) -> list[ui.Content]:

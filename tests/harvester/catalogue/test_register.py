@@ -7,6 +7,7 @@ from harvester.catalogue.institutions import get_institution
 from harvester.catalogue.register import GroupFilter, count_groups, list_groups, look_up
 from harvester.catalogue.register_rulings import confirm_group, list_rulings, split_group, undo_ruling
 from harvester.catalogue.viewer import OPERATOR, AccessDeniedError, NotFoundError, Role, Viewer
+from harvester.sample.records import invent
 from quality.errors import SvodError
 from quality.marc.line import parse_lines
 from quality.originals.efforts import GroupKind
@@ -135,3 +136,10 @@ def test_rulings_need_a_coordinator_and_the_group_as_it_was_seen(catalogue):
     with pytest.raises(NotFoundError):
         undo_ruling(catalogue, OPERATOR, 2**40)
     assert list_rulings(catalogue, OPERATOR).total == 0
+
+
+def test_a_look_up_stops_counting_at_its_limit(catalogue, monkeypatch):
+    monkeypatch.setattr("harvester.catalogue.register.MOST_FOUND", 3)
+    stock(catalogue, "a", [invent(number, original=1) for number in range(5)])
+    found = look_up(catalogue, OPERATOR, invent(0, original=1).first("200", "a"), offset=1, limit=10)
+    assert (found.total, [entry.record_id for entry in found.hits]) == (3, [2, 3])
