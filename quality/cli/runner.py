@@ -8,6 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from quality.cli.usage import mistake_in_call
 from quality.collector import collect_seldom
 from quality.errors import SvodError
 from quality.language import LANGUAGES, Text
@@ -80,7 +81,14 @@ def run(app: typer.Typer, arguments: list[str]) -> None:
     """Run a command, turning what a person can mend into one line and an exit status."""
     collect_seldom()
     try:
-        app(arguments, prog_name="svod")
+        sys.exit(app(arguments, prog_name="svod", standalone_mode=False) or 0)
+    except typer.TyperException as error:
+        # A group that is given no command has printed its help, and has no more to say.
+        if not error.format_message():
+            sys.exit(error.exit_code)
+        _fail(mistake_in_call(error))
+    except typer.Abort:
+        sys.exit(1)
     except SvodError as error:
         _fail(error)
     except OSError as error:
