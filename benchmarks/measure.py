@@ -16,10 +16,9 @@ SVOD = str(Path(sys.executable).with_name("svod"))
 
 
 class Cost(NamedTuple):
-    """Seconds, with the command's children, and the peak resident memory of its largest process."""
+    """A command's seconds, and the peak resident memory of its largest process."""
 
     wall: float
-    cpu: float
     peak_mb: float
 
 
@@ -42,15 +41,14 @@ def measure(*command: object, database: str | None = None, statuses: tuple[int, 
         ended, peaks = threading.Event(), [0.0]
         watcher = threading.Thread(target=_watch_memory, args=(process.pid, ended, peaks))
         watcher.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        process.wait()
         wall = time.perf_counter() - started
         ended.set()
         watcher.join()
-        process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode not in statuses:
             errors.seek(0)
             sys.exit(f"{command} exited with {process.returncode}: {errors.read()[-2000:].decode(errors='replace')}")
-    return Cost(wall, usage.ru_utime + usage.ru_stime, max(peaks))
+    return Cost(wall, max(peaks))
 
 
 def environment(database: str | None) -> Mapping[str, str]:
@@ -60,7 +58,7 @@ def environment(database: str | None) -> Mapping[str, str]:
 
 
 def _watch_memory(pid: int, ended: threading.Event, peaks: list[float]) -> None:
-    """The kernel's own high-water mark. `wait4`'s would include this process's memory from before the exec."""
+    """The kernel's own high-water mark. The one in `getrusage` would include this process's memory from before the exec."""
     while not ended.wait(0.1):
         with suppress(OSError):
             children = Path(f"/proc/{pid}/task/{pid}/children").read_text(encoding="ascii").split()

@@ -13,11 +13,9 @@ from harvester.catalogue.tables.base import AnyRow
 from harvester.catalogue.tables.records import findings, records
 from harvester.catalogue.tables.sources import runs, sources
 from harvester.catalogue.tables.tallies import ALL_RECORDS, source_counts
-from harvester.catalogue.viewer import NotFoundError, Viewer
+from harvester.catalogue.viewer import Viewer
 from quality.language import Text, join_texts
 from quality.verdict import Finding, RecordClass
-
-_UNKNOWN = Text("There is no such run.", "Такого сбора нет.")
 
 
 class RunKind(StrEnum):
@@ -119,16 +117,6 @@ def list_runs(catalogue: Catalogue, viewer: Viewer, source_name: str, *, limit: 
         source = find_source(connection, viewer, source_name)
         latest = RUNS.where(runs.c.source_id == source.id).order_by(runs.c.id.desc()).limit(limit).offset(offset)
         return [run_of(row) for row in connection.execute(latest)]
-
-
-def get_run(catalogue: Catalogue, viewer: Viewer, run_id: int) -> Run:
-    """The run with this number."""
-    viewer.require_admin()
-    with catalogue.read() as connection:
-        row = connection.execute(RUNS.where(runs.c.id == run_id)).first() if 0 < run_id < 2**31 else None
-    if row is None:
-        raise NotFoundError(_UNKNOWN)
-    return run_of(row)
 
 
 def unreadable_records(

@@ -2,7 +2,7 @@
 
 import re
 from types import TracebackType
-from typing import TYPE_CHECKING, BinaryIO, Self
+from typing import BinaryIO, Self
 
 from quality.errors import SvodError
 from quality.language import Text
@@ -14,9 +14,6 @@ from quality.marc.leader import LEADER_LENGTH, fit_leader
 from quality.marc.line import LEADER_TAG, exact_line, line_tag
 from quality.marc.reading import Notation
 from quality.marc.record import SUBFIELD_MARK, RecordView, is_control
-
-if TYPE_CHECKING:
-    from lxml import etree
 
 MARCXML_NAMESPACE = "http://www.loc.gov/MARC21/slim"
 
@@ -120,13 +117,6 @@ def xml_fragment(record: RecordView) -> str:
             lines += [f'    <subfield code="{_xml(part[0])}">{_xml(part[1:])}</subfield>' for part in subfields]
             lines.append("  </datafield>")
     return "\n".join([*lines, "</record>"])
-
-
-def xml_element(record: RecordView) -> "etree._Element":
-    """The record as it is, as an lxml element."""
-    from lxml import etree
-
-    return etree.fromstring(xml_fragment(record))
 
 
 class RecordWriter:

@@ -23,7 +23,7 @@ _SCHEME = re.compile("(https?|ftps?)://", re.IGNORECASE)
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Access method does not match the address", "Метод доступа не соответствует адресу"),
     message=Text(
         "The access method (the first indicator of 856) is {found}, but the address starts with {scheme}. "
@@ -59,7 +59,7 @@ def access_method_wrong(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("URL outside 856$u", "URL приведён не в 856$u"),
     message=Text(
         "The whole address {found} stands outside $u. Move it to 856$u.",

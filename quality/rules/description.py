@@ -25,7 +25,7 @@ _STATEMENT = re.compile(r"[^;А-ЯЁA-Z]*(?:[^;,]|,(?!\s*(?!засл|нар|ар
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Carrier is not described", "Не описан носитель"),
     message=Text(
         "The resource is on a physical carrier, and there is no 215. Give the number, kind and size of the carriers.",
@@ -48,7 +48,7 @@ def carrier_not_described(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A remote resource is given a carrier", "Для удалённого ресурса описан носитель"),
     message=Text(
         "The resource is coded as remote, but 215 names a carrier. If it is online, remove the carrier from 215.",
@@ -72,7 +72,7 @@ def remote_carrier_described(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Brackets typed into 200$b", "Квадратные скобки в 200$b"),
     message=Text(
         "The general material designation is typed as “{found}”. Remove the square brackets.",
@@ -102,7 +102,7 @@ def designation_in_brackets(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Relator code is less exact than 200", "Код отношения менее точен, чем сведения в поле 200"),
     message=Text(
         "The relator code of {name} is {found}, but 200 says “{role}”. Put {suggestion}.",

@@ -22,7 +22,7 @@ def _is_integrating(facts: Facts) -> bool:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Web site coded as a monograph", "Веб-сайт закодирован как монографический ресурс"),
     message=Text(
         "The bibliographic level (LDR/7) is m, a monograph, but the record describes a site that is updated. Put i.",
@@ -46,7 +46,7 @@ def web_site_coded_as_monograph(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Disc coded as an integrating resource", "Диск закодирован как интегрируемый ресурс"),
     message=Text(
         "The bibliographic level (LDR/7) is i, an integrating resource, but a disc is not updated. Put m.",
@@ -70,7 +70,7 @@ def disc_coded_as_integrating(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("An updated resource has a monograph's date", "У обновляемого ресурса тип даты монографии"),
     message=Text(
         "The type of date (100$a/8) is {found}. An integrating resource takes a while it is updated, b when it has "
@@ -96,7 +96,7 @@ def integrating_date_type_wrong(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A current resource has no 9999 in Date 2", "У текущего ресурса дата 2 — не 9999"),
     message=Text(
         "The resource is coded as current (100$a/8 is a), but Date 2 is {found}. Put 9999.",
@@ -119,7 +119,7 @@ def integrating_end_date_wrong(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("105 in an integrating resource", "Поле 105 в записи на интегрируемый ресурс"),
     message=Text(
         "105 holds the coded data of a monograph, and this resource is an integrating one. Remove it.",
@@ -141,7 +141,7 @@ def integrating_with_monograph_codes(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("No 110 in an integrating resource", "Нет поля 110 в записи на интегрируемый ресурс"),
     message=Text(
         "An integrating resource needs the coded data of a continuing resource. Add 110.",

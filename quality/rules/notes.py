@@ -24,7 +24,7 @@ _NEXT_NOTE = re.compile(r"\.\s*[-–—]\s*(?=[^\W\d])")
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Source of the title is not the first note", "Источник заглавия указан не в первом примечании"),
     message=Text(
         "The note on the source of the title comes after other notes. Give it a 300 of its own, ahead of the rest.",
@@ -61,7 +61,7 @@ def _opens_with_title_source(text: str) -> bool | None:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A number in a general note", "Номер приведён в общем примечании"),
     message=Text(
         "The general note “{found}” gives a number that identifies the resource. Move it to 301.",
@@ -89,7 +89,7 @@ def _gives_number(text: str) -> bool:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A note is repeated", "Примечание повторяется"),
     message=Text(
         "The note “{found}” is already in {other}. Keep it in one place.",

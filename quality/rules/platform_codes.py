@@ -16,7 +16,7 @@ _NOT_PROGRAMS = frozenset("abcdefgijkmr")
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("An operating system is given a platform", "Для операционной системы указана платформа"),
     message=Text(
         "139$a/2 says that the resource is an operating system, but its platform (139$a/0) is {found}. Put a.",
@@ -40,7 +40,7 @@ def operating_system_platform_wrong(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A remote resource is given a platform", "Для удалённого ресурса указана платформа"),
     message=Text(
         "The platform (139$a/0) is {found}, but a remote resource opens on any. Put u.",
@@ -63,7 +63,7 @@ def remote_platform_named(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A kind of program for what is no program", "Тип программы указан не для программы"),
     message=Text(
         "The type of resource (139$a/2-3) is {found}, a kind of program, but the type of record (LDR/6) is {type}, "
@@ -90,7 +90,7 @@ def program_kind_without_program(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Second platform is not coded", "Не закодирована вторая платформа"),
     message=Text(
         "337 gives requirements for more than one platform, and there is one 139. Repeat it for each.",
@@ -117,7 +117,7 @@ def second_platform_not_coded(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Web site coded as data", "Веб-сайт закодирован как данные"),
     message=Text(
         "The nature of the resource (139$a/1) is a, data, but the record describes a web site. Put c.",

@@ -18,7 +18,7 @@ _TARGETS, _SOURCE, _QUALITY = 9, 10, 12
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Bit depth of a copy is “not applicable”", "Битовая глубина копии — «не применяется»"),
     message=Text(
         "The bit depth (135$a/5-7) is nnn, not applicable, but a scanned copy has one. Give it, or put ---.",
@@ -48,7 +48,7 @@ def _has_images(facts: Facts) -> bool:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("A property of the copy is “not applicable”", "Характеристика копии — «не применяется»"),
     message=Text(
         "{location} ({place}) is n, not applicable, but it applies to every copy. Give the code, or put u.",
@@ -77,7 +77,7 @@ def copy_property_denied(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("“Unknown” for what does not apply", "«Неизвестно» вместо «не применяется»"),
     message=Text(
         "{location} ({place}) is {found}, unknown, but this resource has no such property. Put {suggestion}.",

@@ -31,7 +31,7 @@ _SILENT = re.compile(r"\bбез\s*зв|\bнемой\b", re.IGNORECASE)
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("“Combination” where a closer code fits", "«Комбинация» вместо более точного кода"),
     message=Text(
         "The kind of resource (135$a/0) is v, a combination. {suggestion} says it better.",
@@ -64,7 +64,7 @@ def _closer_kind(facts: Facts) -> str | None:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Bibliography coded as plain text", "Библиографический указатель закодирован как текст"),
     message=Text(
         "The kind of resource (135$a/0) is d, text, but 200 calls it a bibliographic index. Put e.",
@@ -92,7 +92,7 @@ def _is_index(title: str) -> bool:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Disc coded as a remote resource", "Диск закодирован как удалённый ресурс"),
     message=Text(
         "The carrier (135$a/1) is r, remote access, but 215$a names a disc. Code the disc: o if it is optical.",
@@ -116,7 +116,7 @@ def disc_coded_as_remote(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Remote resource coded as a carrier", "Удалённый ресурс закодирован как носитель"),
     message=Text(
         "The carrier (135$a/1) is {found}, a physical one, but the record has an address in 856 and no 215. "
@@ -143,7 +143,7 @@ def remote_coded_as_carrier(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Colour is not coded", "Не закодирован цвет"),
     message=Text(
         "The colour (135$a/2) is {found}, but {source} shows that the resource is in colour. Put c.",
@@ -171,7 +171,7 @@ def colour_not_coded(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Wrong size of the carrier", "Неверный код размера носителя"),
     message=Text(
         "The size of the carrier (135$a/3) is {found}. Put {suggestion}: a 12 cm disc takes g, a remote resource n.",
@@ -205,7 +205,7 @@ def carrier_size_wrong(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Sound is not coded", "Не закодировано наличие звука"),
     message=Text(
         "The sound (135$a/4) is {found}, but {source} shows that the resource has sound. Put a.",

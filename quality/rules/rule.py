@@ -30,9 +30,11 @@ class Guide(Enum):
         "The RUSMARC national service's review of union-catalogue records",
         "Разбор записей сводного каталога Национальной службой развития системы форматов RUSMARC",
     )
-    RYAZAN = Text(
-        "Ryazan regional library's guide to describing electronic resources, 2016",
-        "Методика описания электронных ресурсов Рязанской областной библиотеки, 2016",
+    REVIEW_AND_RYAZAN = Text(
+        "The RUSMARC national service's review of union-catalogue records, and Ryazan regional library's guide to "
+        "describing electronic resources, 2016",
+        "Разбор записей сводного каталога Национальной службой развития системы форматов RUSMARC и методика описания "
+        "электронных ресурсов Рязанской областной библиотеки, 2016",
     )
     TOMSK = Text(
         "Tomsk regional library's guide to fields 181, 182 and 203, 2021",

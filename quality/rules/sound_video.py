@@ -32,7 +32,7 @@ def _videos(facts: Facts) -> list[tuple[int, str]]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Video coded as cine film", "Видеозапись закодирована как киноплёнка"),
     message=Text(
         "{location} ({place}) is {found}, as if for film stock. For a video on a disc or online put {suggestion}.",
@@ -61,7 +61,7 @@ def video_coded_as_film(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.ADVICE,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Cartoon coded as live action", "Мультфильм закодирован как игровой фильм"),
     message=Text(
         "The technique (115$a/9) is b, live action, but the record calls the film a cartoon. Put a.",
@@ -85,7 +85,7 @@ def cartoon_coded_as_live_action(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Coded duration disagrees with the description", "Код продолжительности расходится с описанием"),
     message=Text(
         "The duration in {location} is {found}, but the description gives {stated}. Correct whichever is wrong.",
@@ -145,7 +145,7 @@ def _time_code_for(facts: Facts) -> str | None:
 
 @rule(
     Severity.ERROR,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Duration is not coded as hhmmss", "Продолжительность записана не в форме ччммсс"),
     message=Text(
         "The duration in 127$a is “{found}”. Give two digits each for the hours, minutes and seconds.",
@@ -170,7 +170,7 @@ def duration_malformed(facts: Facts) -> Iterator[Fault]:
 
 @rule(
     Severity.WARNING,
-    Guide.REVIEW,
+    Guide.REVIEW_AND_RYAZAN,
     title=Text("Speed or size of a compact disc is “unknown”", "Скорость или размер компакт-диска — «неизвестно»"),
     message=Text(
         "{location} ({place}) is u, unknown, but it is the same for all compact discs. Put {suggestion}.",

@@ -75,7 +75,6 @@ def test_only_admins_see_or_change_sources(catalogue, role):
         (removal.remove_source, "main"),
         (removal.remove_institution, "lib"),
         (runs.list_runs, "main"),
-        (runs.get_run, 1),
         (runs.unreadable_records, "main"),
         (withdrawals.confirm_withdrawals, "main"),
         (judging.choose_profile, load_profile()),

@@ -13,7 +13,7 @@ from quality.marc.encodings import CHARSET_CODES
 from quality.marc.interop import from_pymarc, read_pymarc, to_pymarc
 from quality.marc.reading import Notation
 from quality.marc.record import RecordView
-from quality.marc.writing import MARCXML_NAMESPACE, RecordWriter, UnwritableError, write_record, xml_element
+from quality.marc.writing import RecordWriter, UnwritableError, write_record
 from tests.support.marc import ENCODINGS, LEADER, contents, faults, fields, iso, read, records
 
 RECORD = RecordView(LEADER, fields())
@@ -114,11 +114,6 @@ def test_line_notation_escapes_only_what_it_would_misread():
 def test_xml_parsers_read_every_encoding(encoding):
     root = etree.fromstring(written([RecordView(LEADER, fields(title="Вѣсти"))], Notation.MARCXML, encoding))
     assert root.findtext(".//{*}datafield[@tag='200']/{*}subfield") == "Вѣсти"
-
-
-def test_a_record_as_an_element():
-    element = xml_element(RECORD)
-    assert (element.tag, element[0].text) == (f"{{{MARCXML_NAMESPACE}}}record", LEADER)
 
 
 @pytest.mark.skipif(not shutil.which("yaz-marcdump"), reason="install the system package yaz")
