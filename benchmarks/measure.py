@@ -58,7 +58,7 @@ def environment(database: str | None) -> Mapping[str, str]:
 
 
 def _watch_memory(pid: int, ended: threading.Event, peaks: list[float]) -> None:
-    """The kernel's own high-water mark. The one in `getrusage` would include this process's memory from before the exec."""
+    """The kernel's own high-water mark. `getrusage` would include this process's memory from before the exec."""
     while not ended.wait(0.1):
         with suppress(OSError):
             children = Path(f"/proc/{pid}/task/{pid}/children").read_text(encoding="ascii").split()

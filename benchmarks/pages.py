@@ -28,6 +28,7 @@ from tests.support.story import rule_for
 
 _MOST_MS = 300
 _SAMPLES = 60
+_COMMONEST = "губернии"
 _LARGEST = f"/institutions/{code_of(1)}"
 _RULES = tuple(map(rule_for, ("no-324", "no-139", "wrong-access-method")))
 _FILTERS: tuple[dict[str, str], ...] = (
@@ -105,7 +106,10 @@ def _addresses(catalogue: Catalogue, count: int) -> _Addresses:
         title = invent(chance.randrange(count)).first("200", "a") or ""
         return chance.choice([word for word in title.split() if word.isalpha() and len(word) > 3])
 
-    def searched() -> str:
+    def less_common_word() -> str:
+        return next(drawn for drawn in iter(word, None) if not drawn.lower().startswith(_COMMONEST[:5]))
+
+    def searched(word: Callable[[], str]) -> str:
         number = invent(1 + chance.randrange(count // 1000), library=code_of(chance.randint(1, INSTITUTIONS))).id
         queries = (
             f"dc.title={word()}",
@@ -127,7 +131,8 @@ def _addresses(catalogue: Catalogue, count: int) -> _Addresses:
         "The register, at any depth": lambda: f"/register?page={1 + chance.randrange(max(1, count // 5000))}",
         "A search of the register": lambda: f"/register/search?{urlencode({'q': word()})}",
         "The sources, and a source's runs": lambda: chance.choice(["/admin/sources", f"/admin/sources/{code_of(1)}"]),
-        "A gateway search, with ten records": searched,
+        "A gateway search, with ten records": lambda: searched(less_common_word),
+        "The same, for a word that most records have": lambda: searched(lambda: _COMMONEST),
     }
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime, timedelta, tzinfo
 from decimal import Decimal
+from functools import lru_cache
 
 from babel import dates, numbers
 
@@ -18,12 +19,14 @@ _MINUS = "\u2212"
 
 def number(value: float | None, digits: int = 0) -> str:
     """`12,345.6` or `12 345,6`."""
-    if value is None:
-        return MISSING
     # Adding zero turns the -0.0 that rounding can leave into 0.0.
-    rounded = Decimal(str(round(value, digits) + 0))
+    return MISSING if value is None else _written(round(value, digits) + 0, digits, _LOCALE())
+
+
+@lru_cache(maxsize=8192)
+def _written(rounded: float, digits: int, locale: str) -> str:
     pattern = "#,##0." + "0" * digits if digits else "#,##0"
-    return numbers.format_decimal(rounded, pattern, locale=_LOCALE()).replace("-", _MINUS)
+    return numbers.format_decimal(Decimal(str(rounded)), pattern, locale=locale).replace("-", _MINUS)
 
 
 def percent(value: float | None, digits: int = 1) -> str:

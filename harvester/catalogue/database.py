@@ -140,7 +140,15 @@ def _is_outside_failure(error: exc.DBAPIError) -> bool:
 
 def _postgresql_engine(url: URL) -> Engine:
     timeout = {} if "connect_timeout" in url.query else {"connect_timeout": 10}
-    return create_engine(url, pool_pre_ping=True, max_overflow=-1, hide_parameters=True, connect_args=timeout)
+    engine = create_engine(url, pool_pre_ping=True, max_overflow=-1, hide_parameters=True, connect_args=timeout)
+
+    @event.listens_for(engine, "connect")
+    def prepare(connection: Any, _: Any) -> None:
+        # The default cost is a spinning disk's, and would have a page read two years of snapshots to use thirty days.
+        connection.execute("SET random_page_cost = 1.1; SET jit = off")
+        connection.commit()
+
+    return engine
 
 
 def _sqlite_engine(url: URL) -> Engine:

@@ -1,9 +1,8 @@
 """The figures of institutions on given days, read from the daily snapshots."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields
 from datetime import date
-from operator import attrgetter
+from typing import NamedTuple
 
 from sqlalchemy import CTE, BigInteger, ColumnElement, Connection, Date, cast, column, func, select, true, values
 
@@ -12,8 +11,7 @@ from harvester.catalogue.tables.tallies import snapshots
 from quality.verdict import RecordClass, Severity
 
 
-@dataclass(frozen=True, slots=True)
-class Figures:
+class Figures(NamedTuple):
     """Counts of records and findings on one day. The last four are running totals since the first day."""
 
     records: int = 0
@@ -58,10 +56,6 @@ class Figures:
         return self.records_with_warnings if severity is Severity.WARNING else self.records_with_advice
 
 
-_NAMES = [field.name for field in fields(Figures)]
-_counts_of = attrgetter(*_NAMES)
-
-
 def per_hundred(part: int, whole: int) -> float | None:
     """`part` as a percentage of `whole`, unless that is nothing."""
     return 100 * part / whole if whole else None
@@ -69,7 +63,7 @@ def per_hundred(part: int, whole: int) -> float | None:
 
 def add_up(figures: Iterable[Figures]) -> Figures:
     """Several institutions' figures as one."""
-    return Figures(*map(sum, zip(*map(_counts_of, figures), strict=True)))
+    return Figures(*map(sum, zip(*figures, strict=True)))
 
 
 def total(counts: ColumnElement[int]) -> ColumnElement[int]:
@@ -117,13 +111,13 @@ def read_figures(
         & of_class(snapshots.c.record_class, record_class),
     )
     query = (
-        select(*chosen.c, *(total(snapshots.c[name]) for name in _NAMES))
+        select(*chosen.c, *(total(snapshots.c[name]) for name in Figures._fields))
         .select_from(rows)
         .group_by(*chosen.c)
         .order_by(*chosen.c)
     )
     found: dict[int, dict[date, Figures]] = {}
-    for institution_id, asked, day, *counts in connection.execute(query):
+    for institution_id, asked, day, *counts in connection.execute(query).all():
         if day is not None:
             found.setdefault(institution_id, {})[max(asked, day)] = Figures(*counts)
     return found

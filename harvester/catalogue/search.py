@@ -33,7 +33,7 @@ MAX_SECONDS = 10.0
 _ENABLED = Option("gateway_enabled", True)
 _UNPUBLISHED = sources.c.published.is_(False)
 _QUERY_CANCELED = "57014"
-_FEW = 50_000
+_FEW = 5000
 _STEPS_BETWEEN_CHECKS = 500_000
 
 _SWITCHED_ON = Text("Switched the gateway on", "Включён шлюз")
@@ -162,7 +162,8 @@ def _find(
     require_within_limits(query)
     hidden_sources = connection.scalars(select(sources.c.id).where(hidden)).all()
     matching = matching_ids(words_table(connection), query, hidden_sources)
-    total = connection.scalar(select(func.count()).select_from(matching.limit(most).subquery())) or 0
+    (found,) = matching.limit(most).subquery().c
+    total, first, last = connection.execute(select(func.count(), func.min(found), func.max(found))).one()
     start = max(offset, 0)
     size = min(limit, MAX_PAGE, total - start)
     if size <= 0:
@@ -170,9 +171,9 @@ def _find(
     order = matching.selected_columns[0]
     if total == most:
         return total, list(connection.scalars(matching.order_by(order).offset(start).limit(size)))
-    if connection.dialect.name == "postgresql" and total < _FEW:
-        # Left to itself, the planner may walk the whole key in the hope of meeting a rare match early.
-        order = order + 0
+    if connection.dialect.name == "postgresql":
+        # The planner may walk the key in the hope of meeting matches early. That pays only among many, and near them.
+        matching, order = matching.where(order.between(first, last)), order + 0 if total < _FEW else order
     # A page is reached from the nearer end.
     from_end = total - start - size
     page = (
@@ -191,7 +192,7 @@ def _snapshot(catalogue: Catalogue) -> Iterator[Connection]:
             driver.set_progress_handler(lambda: time.monotonic() > deadline, _STEPS_BETWEEN_CHECKS)
         else:
             connection.exec_driver_sql(
-                "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SET LOCAL jit = off; SET LOCAL work_mem = '32MB'; "
+                "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; SET LOCAL work_mem = '32MB'; "
                 f"SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL statement_timeout = {MAX_SECONDS * 1000:.0f}"
             )
         try:
