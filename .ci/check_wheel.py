@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,16 @@ RECORD = "LDR 00000nam0#2200000#i#450#\n001 X1\n106 ##$as\n200 1#$aОтчёт\n"
 
 def install(python, *requirement):
     subprocess.run([python, "-m", "pip", "install", "-q", "-c", ROOT / "constraints.txt", *requirement], check=True)
+
+
+def as_repository(source_archive):
+    """A repository of the files as they are now, committed or not."""
+    shutil.unpack_archive(source_archive, source_archive.parent / "source")
+    (tree,) = (source_archive.parent / "source").iterdir()
+    git = ["git", "-C", tree, "-c", "user.name=ci", "-c", "user.email=ci@example.org", "-c", "commit.gpgsign=false"]
+    for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "As it stands"]):
+        subprocess.run([*git, *command], check=True)
+    return tree
 
 
 def use(svod, folder):
@@ -42,12 +53,15 @@ def use(svod, folder):
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
     scripts = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL
-    )
+    subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL)
     subprocess.run([sys.executable, "-m", "venv", folder / "venv"], check=True)
     install(scripts / "python", *folder.glob("*.whl"))
     use(scripts / "svod", folder)
-    install(scripts / "python", "--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}")
+    install(
+        scripts / "python",
+        "--force-reinstall",
+        "--no-deps",
+        f"git+{as_repository(next(folder.glob('*.tar.gz'))).as_uri()}",
+    )
     use(scripts / "svod", folder)
 print("The wheel and the git URL both install and work.")

@@ -49,7 +49,7 @@ def add_failure_pages(server: Flask) -> None:
 
 def _answer(error: Exception) -> Response:
     for_person = "text/html" in request.headers.get("Accept", "") and not request.path.startswith("/api/")
-    if isinstance(error, Unauthorized) and for_person:
+    if isinstance(error, Unauthorized) and (for_person or request.path == "/"):
         wanted = current_visit().here() if request.method == "GET" else href("/")
         return redirect(href("/sign-in", next=None if wanted == href("/") else wanted), 303)
     status, text = _explain(error)

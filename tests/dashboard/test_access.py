@@ -161,7 +161,7 @@ def test_a_stranger_gets_nothing_and_changes_nothing(world):
     assert {reply.status for _, reply in world.call_replies(stranger)} == {401}
     for rule, path, response in world.route_responses(stranger, {"Authorization": "Bearer svod_forged"}):
         assert response.status_code < 500, path
-        assert response.status_code == 401 or rule.rule in OPEN_TO_ALL, path
+        assert response.status_code == (303 if path == "/" else 401) or rule.rule in OPEN_TO_ALL, path
         assert not has_mark(str(response.data)), path
     assert world.rows() == before
 
