@@ -90,7 +90,7 @@ CHARACTERS = (
         habits=("no-135", "no-324", "no-856", "unknown-language", "no-subject-system"),
         faulty=(0.6, 0.5),
         mending=0.06,
-        down_from=0.8,
+        down_from=0.66,
     ),
 )
 MEMBER = CHARACTERS[1]
