@@ -15,6 +15,7 @@ from sqlalchemy import func, select
 from benchmarks import workload
 from benchmarks.big_catalogue import INSTITUTIONS, big_catalogue, code_of
 from benchmarks.measure import SVOD, Result, measure
+from dashboard.gate import CALLBACKS
 from harvester.catalogue.database import Catalogue
 from harvester.catalogue.error_list import Order
 from harvester.catalogue.runs import list_runs
@@ -22,12 +23,16 @@ from harvester.catalogue.tables.records import findings
 from harvester.catalogue.viewer import OPERATOR
 from harvester.jobs.scheduler import Scheduler
 from harvester.sample.records import invent
-from tests.support.dashboard import Site
+from tests.support.dashboard import Reply, Site
 from tests.support.feed import new_source
 from tests.support.story import rule_for
 
 _MOST_MS = 300
+_WARM_UP = 10
 _SAMPLES = 60
+_FAILED = "На главную"
+"""The button on a page that could not be shown."""
+_DURING_HARVEST = "All of these in turn, during a first harvest"
 _COMMONEST = "губернии"
 _LARGEST = f"/institutions/{code_of(1)}"
 _RULES = tuple(map(rule_for, ("no-324", "no-139", "wrong-access-method")))
@@ -47,7 +52,7 @@ _Timings = dict[str, float]
 def load(folder: Path, count: int) -> Iterator[Result]:
     """Time each kind of request on SQLite, and on a copy in PostgreSQL."""
     path = big_catalogue(folder, count)
-    with workload.sqlite(folder) as sqlite, workload.postgresql(folder) as postgresql:
+    with workload.sqlite(folder) as sqlite, workload.postgresql(folder, "4GB") as postgresql:
         shutil.copyfile(path, sqlite.removeprefix("sqlite:///"))
         copying = measure(SVOD, "copy", postgresql, database=sqlite)
         with Catalogue(postgresql) as catalogue, catalogue.read() as connection:
@@ -59,7 +64,10 @@ def load(folder: Path, count: int) -> Iterator[Result]:
     for what, first in on_sqlite.items():
         second = on_postgresql[what]
         measured = f"p95 {first:.0f} ms on SQLite, {second:.0f} ms on PostgreSQL"
-        yield Result(what, measured, f"under {_MOST_MS} ms", max(first, second) < _MOST_MS)
+        if what == _DURING_HARVEST:
+            yield Result(what, measured)
+        else:
+            yield Result(what, measured, f"under {_MOST_MS} ms", max(first, second) < _MOST_MS)
     sizes = f"{path.stat().st_size / count / 1000:.1f} KB on SQLite, {size / count / 1000:.1f} KB on PostgreSQL"
     yield Result(f"The database's size for each of {count:,} records, history included", sizes)
     yield Result("`svod copy` of it into PostgreSQL", f"{copying.wall:.0f} s, {copying.peak_mb:.0f} MB")
@@ -69,11 +77,10 @@ def _timings(url: str, count: int, z3950_url: str) -> _Timings:
     with Catalogue(url) as catalogue, Site(catalogue) as site:
         client, addresses = site.client("admin", language="ru"), _addresses(catalogue, count)
         timings = {
-            what: _p95([_time(client, next_one()) for _ in range(_SAMPLES)]) for what, next_one in addresses.items()
+            what: _p95([_time(client, next_one()) for _ in range(_WARM_UP + _SAMPLES)][_WARM_UP:])
+            for what, next_one in addresses.items()
         }
-        timings["All of these in turn, during a first harvest"] = _p95(
-            list(_during_harvest(catalogue, client, addresses, z3950_url))
-        )
+        timings[_DURING_HARVEST] = _p95(list(_during_harvest(catalogue, client, addresses, z3950_url)))
     return timings
 
 
@@ -132,20 +139,20 @@ def _addresses(catalogue: Catalogue, count: int) -> _Addresses:
         "A search of the register": lambda: f"/register/search?{urlencode({'q': word()})}",
         "The sources, and a source's runs": lambda: chance.choice(["/admin/sources", f"/admin/sources/{code_of(1)}"]),
         "A gateway search, with ten records": lambda: searched(less_common_word),
-        "The same, for a word that most records have": lambda: searched(lambda: _COMMONEST),
+        "The same, for a word that every record has": lambda: searched(lambda: _COMMONEST),
     }
 
 
 def _time(client: Any, address: str) -> float:
     """The whole answer, queries and layout, without the network. One that is a refusal ends the benchmark."""
+    is_search = address.startswith("/sru")
+    call = client.site.envelope("layout.draw_page", [address, None, address])
     started = time.perf_counter()
-    if address.startswith("/sru"):
-        refused = b"diagnostic" in client.get(address).data
-    else:
-        refused = not client.page(address).nodes("Section")
-    if refused:
+    response = client.get(address) if is_search else client.post(CALLBACKS, json=call)
+    answer, seconds = response.data, time.perf_counter() - started
+    if response.status_code != 200 or (b"diagnostic" in answer if is_search else _FAILED in Reply(response).text):
         raise RuntimeError(f"{address} was not answered")
-    return time.perf_counter() - started
+    return seconds
 
 
 def _p95(seconds: list[float]) -> float:

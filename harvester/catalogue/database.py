@@ -30,6 +30,14 @@ _UNAVAILABLE = Text(
     "и что SVOD_DATABASE_URL указан верно.",
 )
 _BUSY_SECONDS = 120
+_PRAGMAS = (
+    "foreign_keys=ON",
+    "synchronous=NORMAL",
+    "cache_size=-16000",
+    # Every 48 MB. By default nearly every page of a harvest would wait for a checkpoint's two syncs.
+    "wal_autocheckpoint=12000",
+    "journal_size_limit=67108864",
+)
 _PERMISSION_DENIED = "42501"
 
 
@@ -161,7 +169,7 @@ def _sqlite_engine(url: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, _: Any) -> None:
         connection.isolation_level = None
-        for pragma in ("foreign_keys=ON", "synchronous=NORMAL", "cache_size=-16000", "journal_size_limit=67108864"):
+        for pragma in _PRAGMAS:
             connection.execute(f"PRAGMA {pragma}")
 
     @event.listens_for(engine, "begin")

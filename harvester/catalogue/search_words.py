@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 from typing import NamedTuple
 
 from stdnum import ean
@@ -16,7 +17,9 @@ UNKNOWN = -1
 # These keep a record within what a tsvector can hold: 256 places for one word, 16,383 in all.
 _MAX_VALUES = 60
 _MAX_CHARACTERS = 6000
-_WORD = r"[^\W_]{1,64}"
+_LONGEST_WORD = 64
+_NOT_PLAIN = b"\x00"
+_WORD = rf"[^\W_]{{1,{_LONGEST_WORD}}}"
 _RECORD_WORDS = re.compile(f"{_WORD}|{EDGE}").findall
 _QUERY_WORDS = re.compile(rf"{_WORD}\*?").findall
 _PLAIN = re.compile("[ -~а-я¦«»–—№]*").fullmatch
@@ -119,7 +122,29 @@ def _words(values: list[str]) -> str:
     if not values:
         return ""
     text = EDGE.join(list(dict.fromkeys(values))[:_MAX_VALUES])[:_MAX_CHARACTERS]
-    return " ".join(_RECORD_WORDS(_fold(f"{EDGE}{text}{EDGE}")))
+    return _plain_words(text) or " ".join(_RECORD_WORDS(_fold(f"{EDGE}{text}{EDGE}")))
+
+
+def _plain_words(text: str) -> str | None:
+    """The same words, several times sooner, for text whose every letter is one byte that folds by itself."""
+    try:
+        spaced = f"{EDGE}{text}{EDGE}".replace(EDGE, f" {EDGE} ").encode("cp1251").translate(_folded_bytes())
+    except UnicodeEncodeError:
+        return None
+    words = spaced.split()
+    if _NOT_PLAIN in spaced or max(map(len, words)) > _LONGEST_WORD:
+        return None
+    return b" ".join(words).decode("cp1251")
+
+
+@cache
+def _folded_bytes() -> bytes:
+    def folded(letter: str) -> bytes:
+        if not (lower := _fold(letter)) or letter == "\ufffd":
+            return _NOT_PLAIN
+        return (lower if _RECORD_WORDS(lower) else " ").encode("cp1251", "ignore") or _NOT_PLAIN
+
+    return b"".join(map(folded, bytes(range(256)).decode("cp1251", "replace")))
 
 
 def _fold(text: str) -> str:

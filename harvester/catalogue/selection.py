@@ -1,9 +1,13 @@
 """Which of an institution's findings someone is asking for, and a finding as a list shows it."""
 
+import re
 from dataclasses import dataclass
 from datetime import date, timedelta
+from typing import Any
 
-from sqlalchemy import ColumnElement, and_, false, func, select
+from sqlalchemy import ColumnElement, FunctionElement, Integer, and_, false, func, select
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
 
 from harvester.catalogue.folding import fold
 from harvester.catalogue.standing import finding_of
@@ -50,6 +54,19 @@ class ListedFinding:
 LISTED = select(findings, records.c.control_number, records.c.title).join_from(findings, records)
 
 
+class _Position(FunctionElement[int]):
+    """Where one text first occurs in another, from 1, or else 0. It is quicker than LIKE."""
+
+    type = Integer()
+    inherit_cache = True
+
+
+@compiles(_Position)
+def _position_sql(element: _Position, compiler: SQLCompiler, **options: Any) -> str:
+    name = "instr" if compiler.dialect.name == "sqlite" else "strpos"
+    return f"{name}({compiler.process(element.clauses, **options)})"
+
+
 def listed_finding(row: AnyRow) -> ListedFinding:
     """The finding in a row of `LISTED`."""
     record_class = RecordClass(row.record_class)
@@ -87,8 +104,13 @@ def on_records(selection: Selection) -> list[ColumnElement[bool]]:
     if not selection.text:
         return []
     text = _storable(selection.text)
-    in_title = records.c.title_key.contains(fold(text), autoescape=True)
-    return [in_title | records.c.control_number.icontains(text, autoescape=True)]
+    number: ColumnElement[Any] = records.c.control_number
+    # The databases change the case of Latin letters alone, and doing so for every record is slow.
+    if re.search("[A-Za-z]", text):
+        number, sought = func.lower(number), text.encode().lower().decode()
+    else:
+        sought = text
+    return [(_Position(records.c.title_key, fold(text)) > 0) | (_Position(number, sought) > 0)]
 
 
 def selected(institution_id: int, selection: Selection, today: date) -> ColumnElement[bool]:

@@ -111,7 +111,11 @@ def check_results(visit: Visit) -> Response:
         if not _AT_ONCE.acquire(blocking=False):
             raise SvodError(_BUSY)
         cleanup.callback(_AT_ONCE.release)
-        trial = _receive(visit, checker, Path(cleanup.enter_context(TemporaryDirectory(prefix="svod-check-"))))
+        trial = _receive(
+            visit,
+            checker,
+            Path(cleanup.enter_context(TemporaryDirectory(prefix="svod-check-", ignore_cleanup_errors=True))),
+        )
         if trial.product is Product.VERDICTS:
             lines = stream_with_context(_news(trial, checker))
             response = Response(lines, mimetype="application/x-ndjson", headers={"X-Accel-Buffering": "no"})
