@@ -1,7 +1,6 @@
 """Check before sending: the form, and the route that `assets/trial.js` sends a record or a file to."""
 
 import re
-import shutil
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
@@ -28,6 +27,7 @@ from quality.marc.display import shown
 
 MAX_UPLOAD_MEGABYTES = 200
 
+_CHUNK = 2**20
 _AT_ONCE = threading.BoundedSemaphore(4)
 _PRODUCT = filters.Choice("product", "", {product.value: "" for product in Product}, Product.VERDICTS)
 _EXAMPLE = "001 RU\\LIB\\17\n200 1#$aОписание Тверской губернии$bЭлектронный ресурс\n856 40$uhttps://example.org/17"
@@ -128,7 +128,9 @@ def check_results(visit: Visit) -> Response:
 def _receive(visit: Visit, checker: Checker, folder: Path) -> Trial:
     name = re.sub(r'[\\/:*?"<>|]', "_", shown(visit.query.get("name", "")).strip())[-100:] or f"{_PASTED}.txt"
     with (folder / "sent").open("wb") as copy:
-        shutil.copyfileobj(request.stream, copy)
+        # Not to the stream's end: Werkzeug refuses a body of exactly the limit once it is asked for more.
+        while copy.tell() != request.content_length and (chunk := request.stream.read(_CHUNK)):
+            copy.write(chunk)
     profile, product = checker.profile, Product(_PRODUCT.value(visit))
     encoding = ENCODING.value(visit) or None
     return Trial(

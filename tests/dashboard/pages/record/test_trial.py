@@ -66,6 +66,14 @@ def test_what_cannot_be_checked_gets_its_cause(post):
     assert "The results cover the records before that place." in results(post(cut, name="a.gz")).text
 
 
+def test_a_body_of_exactly_the_limit_is_taken(site):
+    body, as_waitress_has_it = b"%PDF".ljust(trial.MAX_UPLOAD_MEGABYTES * 2**20), {"wsgi.input_terminated": True}
+    response = site.client("coordinator").post(
+        "/check/results", data=body, environ_overrides=as_waitress_has_it, buffered=True
+    )
+    assert "PDF" in results(response).text
+
+
 def test_a_body_past_the_limit_is_refused_unread(site):
     length = {"CONTENT_LENGTH": str(trial.MAX_UPLOAD_MEGABYTES * 2**20 + 1)}
     response = site.client("coordinator").post("/check/results", environ_overrides=length)
