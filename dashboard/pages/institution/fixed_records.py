@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from tempfile import TemporaryFile
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from dashboard.attachments import chunks_of
 from harvester.catalogue.error_stream import SelectedRecord
 from harvester.catalogue.judging import sparing
 from harvester.reporting import rule_title
@@ -20,8 +21,6 @@ from quality.marc.display import shown, title_of
 from quality.marc.reading import Notation
 from quality.marc.writing import write_record
 from quality.rewriting import require_intact
-
-_CHUNK = 2**16
 
 _SUMMARY = Text(
     "Records fixed: {fixed}, in {encoding}. Left out because they cannot be written: {refused}.",
@@ -60,10 +59,9 @@ def fixed_archive(records: Iterable[SelectedRecord], checker: Checker, encoding:
                 yield from outlet.take()
         notes = {"changes.txt": changes} | ({"not-written.txt": refusals} if counts["refused"] else {})
         for file_name, note in notes.items():
-            note.seek(0)
             with archive.open(file_name, "w") as member:
                 member.write(_text(["\ufeff" + _SUMMARY(encoding=encoding, **counts)]))
-                while chunk := note.read(_CHUNK):
+                for chunk in chunks_of(note):
                     member.write(chunk)
                     yield from outlet.take()
     yield from outlet.take()
